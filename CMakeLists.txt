@@ -1,0 +1,36 @@
+cmake_minimum_required(VERSION 3.25)
+project(rfde VERSION 1.0.0 LANGUAGES CXX
+        DESCRIPTION "Solver and study harness for retarded functional differential equations")
+
+option(RFDE_BUILD_STUDIES "Build the reference problems, the studies and the rfde command"
+       ${PROJECT_IS_TOP_LEVEL})
+option(RFDE_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(RFDE_BUILD_BENCH "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(RFDE_NATIVE "Use all instructions of the building machine's processor" OFF)
+option(RFDE_WERROR "Treat compiler warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL)
+  if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/Targets.cmake)
+
+if(RFDE_BUILD_TESTS)
+  enable_testing()
+  find_package(GTest REQUIRED)
+  include(GoogleTest)
+endif()
+
+add_subdirectory(solver)
+if(RFDE_BUILD_STUDIES)
+  add_subdirectory(problems)
+  add_subdirectory(studies)
+  if(RFDE_BUILD_BENCH)
+    add_subdirectory(bench)
+  endif()
+endif()

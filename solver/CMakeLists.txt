@@ -1,0 +1,13 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+include(${PROJECT_SOURCE_DIR}/cmake/Quadmath.cmake)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+rfde_library(solver ${sources})
+target_link_libraries(rfde_solver PUBLIC Eigen3::Eigen Boost::headers)
+rfde_use_quadmath(rfde_solver)
+
+if(RFDE_BUILD_TESTS)
+  file(GLOB tests CONFIGURE_DEPENDS tests/*.cpp)
+  rfde_test(solver_tests SOURCES ${tests} LIBRARIES rfde::solver)
+endif()

@@ -1,0 +1,74 @@
+// The result of a solve.
+#pragma once
+
+#include <rfde/detail/record.hpp>
+#include <rfde/types.hpp>
+
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace rfde {
+
+/// A dense solution with its status and counters. It holds copies of all that it needs.
+/// `State` is what the problem's history returns: a number or an Eigen vector.
+template <class T = double, class State = Vector<T>>
+class Solution {
+ public:
+  explicit Solution(detail::Record<T>&& record) : record_(std::move(record)) {}
+
+  /// x(t); the history before t0. Throws std::out_of_range after t_end(), and where the past was
+  /// not kept.
+  State operator()(const T& t) const {
+    return make([&](T* out) { record_.value(t, out); });
+  }
+  /// x'(t) on [t_begin(), t_end()], from the right at a breaking point.
+  [[nodiscard]] State derivative(const T& t) const {
+    return make([&](T* out) { record_.derivative(t, out); });
+  }
+
+  [[nodiscard]] bool ok() const { return record_.status == Status::success; }
+  [[nodiscard]] Status status() const { return record_.status; }
+  /// The time and the cause of a failure; empty on success.
+  [[nodiscard]] const std::string& message() const { return record_.message; }
+  /// Reasons to read even a successful solution with care.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return record_.warnings; }
+  [[nodiscard]] const Counters& counters() const { return record_.counters; }
+
+  [[nodiscard]] Index dimension() const { return record_.pieces.dimension(); }
+  /// t0, or the first time still kept.
+  [[nodiscard]] T t_begin() const { return record_.begin(); }
+  /// How far the solve came.
+  [[nodiscard]] T t_end() const { return record_.pieces.last_time(); }
+  /// The ends of the steps, from t_begin() to t_end().
+  [[nodiscard]] std::vector<T> mesh() const { return record_.mesh(); }
+  /// The breaking points after t0 on which a step ended, whether derived or located.
+  [[nodiscard]] const std::vector<BreakingPoint<T>>& breaking_points() const {
+    return record_.breaks;
+  }
+
+  /// Those of Options::output_times that were reached, in the order given.
+  [[nodiscard]] const std::vector<T>& output_times() const { return record_.output_times; }
+  /// The solution there, a row for each time.
+  [[nodiscard]] const Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>& outputs() const {
+    return record_.outputs;
+  }
+
+ private:
+  template <class Fill>
+  [[nodiscard]] State make(const Fill& fill) const {
+    State state{};
+    if constexpr (std::is_same_v<State, T>) {
+      fill(&state);
+    } else {
+      state.resize(dimension());
+      fill(state.data());
+    }
+    return state;
+  }
+
+  detail::Record<T> record_;
+};
+
+}  // namespace rfde

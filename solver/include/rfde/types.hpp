@@ -1,0 +1,55 @@
+// The small types that the whole interface shares.
+#pragma once
+
+#include <Eigen/Core>
+
+#include <cstddef>
+#include <string_view>
+
+namespace rfde {
+
+using Index = Eigen::Index;
+
+template <class T>
+using Vector = Eigen::Matrix<T, Eigen::Dynamic, 1>;
+/// A vector that the solver owns and the caller fills.
+template <class T>
+using VectorView = Eigen::Map<Vector<T>>;
+template <class T>
+using ConstVectorView = Eigen::Map<const Vector<T>>;
+
+/// A time at which the solution is not smooth.
+template <class T>
+struct BreakingPoint {
+  T t{};
+  /// The lowest derivative that jumps there; 0 for the solution itself.
+  int order = 1;
+};
+
+/// How a solve ended. Anything but `success` comes with a message and the partial solution.
+enum class Status {
+  success,
+  non_finite,           ///< f or the history gave NaN or infinity, or fixed steps overflowed.
+  advanced_argument,    ///< f read the future.
+  outside_history,      ///< f read further back than `max_delay`.
+  starter_diverged,     ///< A fixed step is too long for the starter's iteration.
+  blow_up,              ///< The solution grows without bound.
+  terminated,           ///< No classical solution exists past this time.
+  tolerance_too_small,  ///< The tolerance is below the rounding level of the solution.
+  too_stiff,            ///< Stability, not accuracy, forces very many steps.
+  step_limit,           ///< `max_steps` or `max_memory` would be passed.
+  step_too_small,       ///< The step fell to the rounding level of t.
+};
+
+/// The enumerator's name.
+std::string_view to_string(Status status);
+
+/// What a solve cost.
+struct Counters {
+  std::size_t evaluations = 0;  ///< Every call of f, whatever it was for.
+  std::size_t steps = 0;        ///< Accepted steps, the starter's among them.
+  std::size_t rejected = 0;     ///< Steps that were tried and dropped.
+  std::size_t starts = 0;       ///< Steps that the starter took.
+};
+
+}  // namespace rfde
