@@ -1,10 +1,15 @@
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED)
 include(${PROJECT_SOURCE_DIR}/cmake/Quadmath.cmake)
+include(${PROJECT_SOURCE_DIR}/cmake/EmbedMethods.cmake)
+
+file(GLOB methods CONFIGURE_DEPENDS methods/*.json)
+rfde_embed_methods(${CMAKE_CURRENT_BINARY_DIR}/generated/methods.inc ${methods})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 rfde_library(solver ${sources})
 target_link_libraries(rfde_solver PUBLIC Eigen3::Eigen Boost::headers)
+target_include_directories(rfde_solver PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 rfde_use_quadmath(rfde_solver)
 
 if(RFDE_BUILD_TESTS)
