@@ -12,6 +12,11 @@ target_link_libraries(rfde_solver PUBLIC Eigen3::Eigen Boost::headers)
 target_include_directories(rfde_solver PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 rfde_use_quadmath(rfde_solver)
 
+# The analysis runs once for each method. Only the map of a delay region is worth optimising.
+file(GLOB cold_sources src/analysis/*.cpp)
+list(FILTER cold_sources EXCLUDE REGEX "delay_stability.cpp$")
+set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O1>)
+
 if(RFDE_BUILD_TESTS)
   file(GLOB tests CONFIGURE_DEPENDS tests/*.cpp)
   rfde_test(solver_tests SOURCES ${tests} LIBRARIES rfde::solver)

@@ -1,0 +1,138 @@
+// The characteristic polynomial on x' = λx, and what needs more than double precision.
+#include "characteristic.hpp"
+
+#include <rfde/detail/tableau.hpp>
+
+#include <algorithm>
+#include <functional>
+#include <limits>
+
+namespace rfde::detail {
+namespace {
+
+using Table = std::vector<std::vector<Wide>>;
+
+Wide evaluate(const Coefficients& polynomial, const Wide& alpha) {
+  Wide sum = 0;
+  for (auto term = polynomial.rbegin(); term != polynomial.rend(); ++term) {
+    sum = sum * alpha + to_wide(*term);
+  }
+  return sum;
+}
+
+LinearForm<Wide> wide_form(const Tableau& tableau, std::size_t index, const Wide& alpha) {
+  const Row& row = tableau.rows[index];
+  const std::size_t n = tableau.c.size() + 1;
+  LinearForm<Wide> form{std::vector<Wide>(n), std::vector<Wide>(n)};
+  form.now[0] = evaluate(row.u, alpha);
+  form.before[0] = 1 - form.now[0];
+  for (std::size_t j = 0; j < row.current.size(); ++j) {
+    form.now[j + 1] = evaluate(row.current[j], alpha);
+  }
+  for (std::size_t j = 0; j < row.previous.size(); ++j) {
+    form.before[j + 1] = evaluate(row.previous[j], alpha);
+  }
+  return form;
+}
+
+Wide node(std::size_t i) { return Wide(i % 2 == 0 ? 1 : -1) * ((i + 1) / 2) / 8; }
+
+/// The coefficients of the polynomial that takes these values at node(0), node(1), …
+std::vector<Wide> interpolate(std::vector<Wide> values) {
+  const std::size_t n = values.size();
+  for (std::size_t k = 1; k < n; ++k) {
+    for (std::size_t i = n - 1; i >= k; --i) {
+      values[i] = (values[i] - values[i - 1]) / (node(i) - node(i - k));
+    }
+  }
+  for (std::size_t k = n - 1; k-- > 0;) {
+    for (std::size_t i = k; i + 1 < n; ++i) values[i] -= node(k) * values[i + 1];
+  }
+  return values;
+}
+
+Table expand_determinant(const Method& method) {
+  const Tableau& tableau = tableau_of(method);
+  const std::size_t stages = tableau.c.size();
+  std::vector<LinearForm<Wide>> forms;
+  for (std::size_t i = 0; i < stages; ++i)
+    forms.push_back(wide_form(tableau, i, to_wide(tableau.c[i])));
+  const LinearForm<Wide> solution = wide_form(tableau, stages, 1);
+  const bool reuse = method.evaluations_per_step() < method.stages();
+  const std::size_t roots = method.is_two_step() ? stages + 2 : reuse ? 2 : 1;
+
+  Table table(roots + 1, std::vector<Wide>(stages + 1));
+  for (std::size_t k = 0; k <= stages; ++k) {
+    const Wide z = node(k);
+    std::vector<Wide> values;
+    for (std::size_t j = 0; j <= roots; ++j) {
+      const Wide zeta = node(j);
+      values.push_back(step_determinant(solution, reuse, zeta, [&](std::size_t i, Wide* equation) {
+        forms[i].subtract_from(equation, z, zeta);
+      }));
+    }
+    values = interpolate(values);
+    for (std::size_t j = 0; j <= roots; ++j) table[j][k] = values[j];
+  }
+  for (std::vector<Wide>& in_z : table) in_z = interpolate(in_z);
+  return table;
+}
+
+/// How far the stable set reaches from 0 along a ray, to a relative 1e-12.
+double stable_reach(const std::function<bool(double)>& stable) {
+  constexpr double nearest = 1.0 / (1 << 14);
+  constexpr double farthest = 1e4;
+  if (!stable(nearest)) return 0;
+  double inside = nearest;
+  double outside = nearest;
+  do {
+    if (outside > farthest) return std::numeric_limits<double>::infinity();
+    inside = outside;
+    outside += std::min(inside / 4, std::max(inside, 2.0) / 400);
+  } while (stable(outside));
+  while (outside - inside > 1e-13 * inside) {
+    const double middle = (inside + outside) / 2;
+    (stable(middle) ? inside : outside) = middle;
+  }
+  return (inside + outside) / 2;
+}
+
+}  // namespace
+
+LinearForm<double> linear_form(const Method& method, int row, double alpha) {
+  const LinearForm<Wide> wide = wide_form(tableau_of(method), row, alpha);
+  LinearForm<double> form;
+  for (const Wide& value : wide.now) form.now.push_back(static_cast<double>(value));
+  for (const Wide& value : wide.before) form.before.push_back(static_cast<double>(value));
+  return form;
+}
+
+std::vector<double> abscissae(const Method& method) {
+  std::vector<double> c;
+  for (const Rational& value : tableau_of(method).c)
+    c.push_back(static_cast<double>(to_wide(value)));
+  return c;
+}
+
+Characteristic characteristic(const Method& method) {
+  const Table table = expand_determinant(method);
+  Characteristic result;
+  for (const std::vector<Wide>& in_z : table) {
+    auto& rounded = result.coefficients.emplace_back();
+    for (const Wide& value : in_z) rounded.push_back(static_cast<long double>(value));
+  }
+  // Near 0 on the imaginary axis |w| − 1 is of the size of the local error, which double cannot
+  // see. The slack admits roots that lie on the unit circle.
+  const Wide radius = 1 + Wide(1e-58);
+  // The roots at z = 0 are 1 and v(1) − 1; a double root 1 is unstable.
+  const Wide v = evaluate(tableau_of(method).rows.back().u, 1);
+  if (v < 1 - radius || v > 3 - radius) return result;
+  result.real_interval =
+      stable_reach([&](double r) { return roots_inside(polynomial_at(table, Wide(-r), radius)); });
+  result.imaginary_interval = stable_reach([&](double r) {
+    return roots_inside(polynomial_at(table, std::complex<Wide>(0, r), radius));
+  });
+  return result;
+}
+
+}  // namespace rfde::detail

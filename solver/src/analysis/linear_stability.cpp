@@ -1,0 +1,52 @@
+// The method on x' = λx.
+#if defined(__GNUC__) && !defined(__clang__)
+// GCC 12 warns about its own AVX-512 intrinsics, which Eigen's complex kernels use.
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
+
+#include <rfde/analysis.hpp>
+
+#include "characteristic.hpp"
+#include "contour.hpp"
+
+#include <Eigen/Eigenvalues>
+
+#include <algorithm>
+
+namespace rfde {
+
+LinearStability::LinearStability(const Method& method) {
+  detail::Characteristic found = detail::characteristic(method);
+  characteristic_ = std::move(found.coefficients);
+  real_interval_ = found.real_interval;
+  imaginary_interval_ = found.imaginary_interval;
+}
+
+std::complex<double> LinearStability::dominant_root(std::complex<double> z) const {
+  const auto p = detail::polynomial_at(characteristic_, std::complex<long double>(z), 1.0L);
+  const auto n = static_cast<Eigen::Index>(p.size()) - 1;
+  Eigen::MatrixXcd companion = Eigen::MatrixXcd::Zero(n, n);
+  for (Eigen::Index j = 0; j < n; ++j) {
+    companion(0, j) = std::complex<double>(-p[j + 1] / p[0]);
+    if (j > 0) companion(j, j - 1) = 1;
+  }
+  // A companion matrix is in Hessenberg form already.
+  Eigen::ComplexSchur<Eigen::MatrixXcd> schur(n);
+  schur.computeFromHessenberg(companion, companion, false);
+  Eigen::Index largest = 0;
+  schur.matrixT().diagonal().cwiseAbs().maxCoeff(&largest);
+  return schur.matrixT()(largest, largest);
+}
+
+bool LinearStability::is_stable(std::complex<double> z) const {
+  constexpr long double radius = 1 + 1e-12L;
+  return detail::roots_inside(
+      detail::polynomial_at(characteristic_, std::complex<long double>(z), radius));
+}
+
+std::vector<Curve> LinearStability::boundary() const {
+  const double scale = real_interval_ > 0 ? std::min(real_interval_, 2.0) : 1;
+  return detail::trace_boundary([&](double x, double y) { return is_stable({x, y}); }, scale, 80);
+}
+
+}  // namespace rfde
