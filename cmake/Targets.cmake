@@ -4,6 +4,8 @@ function(rfde_configure target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor -Wold-style-cast
+    # GCC 12 reports its own AVX-512 intrinsics.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>
     $<$<BOOL:${RFDE_WERROR}>:-Werror>
     $<$<BOOL:${RFDE_NATIVE}>:-march=native>)
 endfunction()

@@ -102,7 +102,16 @@ class Pieces {
   }
 
   void value(const T* rows, const T& alpha, T* out) const {
-    for (Index k = 0; k < dimension_; ++k) out[k] = component(rows, alpha, k);
+    if (dimension_ == 1) {
+      *out = component(rows, alpha, 0);
+      return;
+    }
+    const T at = alpha;
+    std::copy_n(rows + degree_ * stride_, dimension_, out);
+    for (int power = degree_ - 1; power >= 0; --power) {
+      const T* row = rows + power * stride_;
+      for (Index k = 0; k < dimension_; ++k) out[k] = out[k] * at + row[k];
+    }
   }
 
   /// The derivative with respect to α, times `scale`.

@@ -1,0 +1,130 @@
+// Sizes and error estimates in units of the tolerance, for the steps that the driver handles.
+#pragma once
+
+#include <rfde/detail/engine.hpp>
+#include <rfde/detail/pack.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+namespace rfde::detail {
+
+template <class T>
+class Estimator {
+ public:
+  explicit Estimator(Engine<T>& engine)
+      : e_(engine), weights_(engine.spare_row(0)), defect_(engine.spare_row(1)) {}
+
+  /// Fixes the unit: the tolerance for a step from y to `end`, on which x' is about `slope`.
+  void weigh(const T* end, const T* slope) {
+    using std::abs;
+    const T blur = time_rounding<T> * abs(e_.t());
+    for (Index k = 0; k < e_.dimension(); ++k) {
+      const T size = std::max(T(abs(e_.y[k])), T(abs(end[k])));
+      weights_[k] = 1 / (e_.atol[k] + e_.rtol[k] * size + blur * abs(slope[k]));
+    }
+  }
+
+  /// The largest component; infinite if one is not finite.
+  template <class Component>
+  [[nodiscard]] double norm(const Component& component) const {
+    double largest = 0;
+    bool finite = true;
+    for (Index k = 0; k < e_.dimension(); ++k) {
+      const double size = std::abs(static_cast<double>(component(k) * weights_[k]));
+      largest = larger(size, largest);
+      finite &= size <= std::numeric_limits<double>::max();
+    }
+    return finite ? largest : std::numeric_limits<double>::infinity();
+  }
+  [[nodiscard]] double size(const T* values) const {
+    return norm([&](Index k) { return values[k]; });
+  }
+  [[nodiscard]] double distance(const T* a, const T* b) const {
+    return norm([&](Index k) { return T(a[k] - b[k]); });
+  }
+
+  /// Evaluates f on the proposed piece.
+  void evaluate_on_piece(const T& time, T* out) {
+    e_.pieces().value(e_.proposed(), alpha(time), e_.stage_value);
+    e_.evaluate(e_.inside(time), e_.stage_value, out);
+  }
+
+  /// f minus the slope of the proposed piece, from f at that time.
+  void defect(const T& time, const T* f, T* out) {
+    e_.pieces().slope(e_.proposed(), alpha(time), 1 / e_.h, defect_);
+    for (Index k = 0; k < e_.dimension(); ++k) out[k] = f[k] - defect_[k];
+  }
+
+  /// The size of the defect at the time for which the engine's end slope was evaluated.
+  [[nodiscard]] double end_defect(const T& time) {
+    defect(time, e_.end_slope, defect_);
+    return size(defect_);
+  }
+
+  /// The table's null rules. A step that is cut short has its last defect moved to α = 1.
+  [[nodiscard]] double by_null_rules(const T& time, bool whole) {
+    const T* end = e_.end_slope;
+    if (!whole) {
+      defect(time, e_.end_slope, defect_);
+      e_.pieces().slope(e_.proposed(), T(1), 1 / e_.h, e_.stage_value);
+      for (Index k = 0; k < e_.dimension(); ++k) defect_[k] += e_.stage_value[k];
+      end = defect_;
+    }
+    const int slopes = e_.table->slopes();
+    const T* rules = e_.table->null_rules.data();
+    const double largest = norm([&](Index k) {
+      using std::abs;
+      std::array<T, estimates> sums{};
+      for (int j = 0; j <= slopes; ++j) {
+        const T& z = j < slopes ? e_.slope(j)[k] : end[k];
+        for (int r = 0; r < estimates; ++r) sums[r] += rules[j * estimates + r] * z;
+      }
+      T worst = 0;
+      for (const T& sum : sums) worst = larger(worst, T(abs(sum)));
+      return worst;
+    });
+    return largest * static_cast<double>(e_.h);
+  }
+
+  /// The largest defect at the end and at two more points, for a method without null rules. The
+  /// errors of such a method add up over the steps, so they are measured over `length`, not h.
+  [[nodiscard]] double by_defects(const T& time, const T& length) {
+    double largest = end_defect(time);
+    T* f = e_.spare_row(2);
+    for (const double share : {0.2, 0.62}) {
+      const T between = e_.t() + share * (time - e_.t());
+      evaluate_on_piece(between, f);
+      defect(between, f, f);
+      largest = std::max(largest, size(f));
+    }
+    return largest * static_cast<double>(length);
+  }
+
+  /// Makes the proposed piece the continuation of the last one.
+  void continue_last_piece() {
+    Pieces<T>& pieces = e_.pieces();
+    const Index last = pieces.front() - 1;
+    const Index n = e_.stride();
+    const int degree = pieces.degree();
+    const T end = pieces.alpha(last, e_.t());
+    T* rows = e_.proposed();
+    std::copy_n(pieces.piece(last), (degree + 1) * n, rows);
+    for (int done = 0; done < degree; ++done) {
+      for (Index k = degree * n - 1; k >= done * n; --k) rows[k] += end * rows[k + n];
+    }
+    std::copy_n(e_.y, n, rows);
+    e_.h = 1 / pieces.knots()[last].scale;
+  }
+
+ private:
+  [[nodiscard]] T alpha(const T& time) const { return (time - e_.t()) / e_.h; }
+
+  Engine<T>& e_;
+  T* weights_;
+  T* defect_;
+};
+
+}  // namespace rfde::detail

@@ -1,0 +1,216 @@
+// Ends an adaptive solve that cannot succeed, and says why.
+#pragma once
+
+#include <rfde/detail/estimate.hpp>
+#include <rfde/detail/faults.hpp>
+#include <rfde/detail/validate.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace rfde::detail {
+
+/// All checks are made between two steps, with the first slope known.
+template <class T>
+class Guard {
+ public:
+  /// Steps between two inspections.
+  static constexpr std::size_t period = 1024;
+
+  Guard(Engine<T>& engine, Estimator<T>& estimator, const ProblemFacts<T>& problem,
+        const Options<T>& options)
+      : e_(engine),
+        estimator_(estimator),
+        problem_(problem),
+        options_(options),
+        most_(options.max_steps > 0 ? options.max_steps : most_steps),
+        inspected_time_(problem.t0),
+        window_time_(problem.t0) {
+    for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
+      near_rounding_ = near_rounding_ || options.rtol[k] < rounding_level * epsilon();
+      tolerance_ = std::max(tolerance_, options.rtol[k] > 0 ? options.rtol[k] : options.atol[k]);
+    }
+  }
+
+  /// The loosest relative tolerance.
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+
+  /// How many steps the kernel may take on its own.
+  [[nodiscard]] std::size_t free_steps() const {
+    return near_rounding_ ? 1 : std::min(inspected_ + period, most_) - e_.record.counters.steps;
+  }
+
+  void check() {
+    const std::size_t steps = e_.record.counters.steps;
+    if (near_rounding_) check_rounding();
+    if (e_.running() && steps >= most_) {
+      e_.stop(Status::step_limit,
+              "the limit of " + text(most_) + " steps was reached at t = " + text(e_.t()));
+    }
+    if (e_.running() && steps >= inspected_ + period) inspect();
+  }
+
+  /// The step cannot become any shorter.
+  void stalled(bool finite) {
+    if (blows_up(1e-7)) return stop_for_blow_up();
+    if (!finite || e_.fault != Status::success) return stop_for_fault(e_);
+    e_.stop(Status::step_too_small,
+            "the step fell to the rounding level of t at t = " + text(e_.t()) +
+                "; the solution seems to have a singularity there");
+  }
+
+  /// The end is reached. If a singularity is closer than the tolerance can tell, it may as well
+  /// lie before the end.
+  void finish() {
+    if (blows_up(std::min(1e-4, tolerance_ / 10), true)) return stop_for_blow_up();
+    check_time_rounding();
+  }
+
+ private:
+  static constexpr int rounding_level = 8;
+  static constexpr std::size_t stiff_steps = 1'000'000;
+  static constexpr std::size_t window = 512 * period;
+
+  static T epsilon() { return std::numeric_limits<T>::epsilon(); }
+
+  /// Whether some component runs away on a time scale below this share of the time so far.
+  [[nodiscard]] bool blows_up(double share, bool only_if_large = false) const {
+    using std::abs;
+    for (Index k = 0; k < e_.dimension(); ++k) {
+      const T size = abs(e_.y[k]);
+      if (size > std::numeric_limits<T>::max() / 1e8) return true;
+      const T outward = e_.y[k] > 0 ? e_.first_slope()[k] : T(-e_.first_slope()[k]);
+      const T length = (e_.t() - problem_.t0) * share;
+      if (size > 1e3 * e_.atol[k] && outward * length > size && (!only_if_large || accelerates(k)))
+        return true;
+    }
+    return false;
+  }
+
+  /// Whether a component's time scale has shrunk all through a tenfold growth, unlike that of an
+  /// exponential or of an oscillation.
+  [[nodiscard]] bool accelerates(Index k) const {
+    using std::abs;
+    const Pieces<T>& pieces = e_.record.pieces;
+    const T rate = e_.first_slope()[k] / e_.y[k];
+    for (Index i = pieces.front() - 1; i >= 1; --i) {
+      const T* rows = pieces.piece(i);
+      const T earlier = rows[e_.stride() + k] * pieces.knots()[i].scale / rows[k];
+      if (!(earlier > 0 && earlier < rate)) return false;
+      if (10 * abs(rows[k]) < abs(e_.y[k]) && 10 * earlier < rate) return true;
+    }
+    return false;
+  }
+
+  void stop_for_blow_up() {
+    using std::abs;
+    T largest = 0;
+    for (Index k = 0; k < e_.dimension(); ++k) largest = std::max(largest, T(abs(e_.y[k])));
+    e_.stop(Status::blow_up, "the solution blows up at about t = " + text(e_.t()) +
+                                 ", where it has reached " + text(largest, 3));
+  }
+
+  void refuse_tolerance(Index k, const T& asked, const T& level, const char* cause) {
+    e_.stop(Status::tolerance_too_small,
+            "at t = " + text(e_.t()) + " the tolerance " + text(asked, 3) + " of component " +
+                text(k) + " is below the rounding level " + text(level, 3) + cause);
+  }
+
+  void check_rounding() {
+    using std::abs;
+    for (Index k = 0; k < e_.dimension(); ++k) {
+      const T asked = options_.atol[k] + options_.rtol[k] * abs(e_.y[k]);
+      const T level = rounding_level * epsilon() * abs(e_.y[k]);
+      if (asked < level)
+        return refuse_tolerance(k, asked, level, " of x; loosen it or use a wider type");
+    }
+  }
+
+  void check_time_rounding() {
+    using std::abs;
+    for (Index k = 0; k < e_.dimension(); ++k) {
+      const T slope = abs(e_.first_slope()[k]);
+      const T asked = options_.atol[k] + options_.rtol[k] * (abs(e_.y[k]) + e_.h_previous * slope);
+      const T level = time_rounding<T> * abs(e_.t()) * slope;
+      if (!(level > 5 * asked)) continue;
+      if (blows_up(1e-6)) return stop_for_blow_up();
+      return refuse_tolerance(k, asked, level,
+                              " that the rounding of t causes; loosen it or use a wider type");
+    }
+  }
+
+  void inspect() {
+    const std::size_t steps = e_.record.counters.steps;
+    const auto left_at = [&](const T& since, std::size_t taken) {
+      return static_cast<double>((problem_.t_end - e_.t()) / (e_.t() - since)) *
+             static_cast<double>(taken);
+    };
+    const double left = left_at(inspected_time_, steps - inspected_);
+    const T h = (e_.t() - inspected_time_) / static_cast<Index>(steps - inspected_);
+    inspected_ = steps;
+    inspected_time_ = e_.t();
+    check_time_rounding();
+
+    const auto bearable = static_cast<double>(options_.max_steps > 0 ? most_ - steps : stiff_steps);
+    const double rate = e_.running() && left > bearable ? stiffness(h) : 0;
+    stiff_inspections_ = rate > 0 ? stiff_inspections_ + 1 : 0;
+    if (stiff_inspections_ >= 16) {
+      e_.stop(Status::too_stiff, "the problem is too stiff for an explicit method: at t = " +
+                                     text(e_.t(), 6) + " a decay rate of " + text(rate, 2) +
+                                     " holds the step at " + text(h, 2) + ", and " + text(left, 2) +
+                                     " more steps would be needed; set max_steps to allow them");
+    }
+    if (e_.running() && steps >= window_steps_ + window) {
+      const double needed = left_at(window_time_, steps - window_steps_);
+      window_steps_ = steps;
+      window_time_ = e_.t();
+      if (options_.max_steps == 0 && needed > static_cast<double>(most_)) {
+        e_.stop(Status::step_limit, "at t = " + text(e_.t()) + ", after " + text(steps) +
+                                        " steps, " + text(needed, 2) +
+                                        " more would be needed; set max_steps to allow them");
+      }
+    }
+  }
+
+  /// The spectral radius of ∂f/∂x(t), by power iteration, if it and not the solution's own pace
+  /// sets the step; else 0.
+  double stiffness(const T& h) {
+    using std::sqrt;
+    estimator_.weigh(e_.y, e_.first_slope());
+    const double size = std::max(1.0, estimator_.size(e_.y));
+    const double nudge = size * std::sqrt(static_cast<double>(epsilon()));
+    T* direction = e_.spare_row(2);
+    for (Index k = 0; k < e_.dimension(); ++k)
+      direction[k] = (e_.atol[k] + e_.rtol[k] * e_.y[k]) * std::cos(double(k * k));
+    double growth = 1;
+    for (int pass = 0; pass < 6 && growth > 0; ++pass) {
+      const T factor = nudge / estimator_.size(direction);
+      for (Index k = 0; k < e_.dimension(); ++k)
+        e_.stage_value[k] = e_.y[k] + factor * direction[k];
+      e_.evaluate(e_.inside(e_.t()), e_.stage_value, direction);
+      for (Index k = 0; k < e_.dimension(); ++k) direction[k] -= e_.first_slope()[k];
+      const double step = estimator_.size(direction) / nudge;
+      growth = pass < 2 ? (step > 0 ? 1 : 0) : growth * step;
+    }
+    e_.fault = Status::success;
+    const double rate = std::pow(growth, 0.25);
+    const bool stiff = rate * static_cast<double>(h) > 0.1 &&
+                       rate * size > 100 * estimator_.size(e_.first_slope());
+    return stiff && std::isfinite(rate) ? rate : 0;
+  }
+
+  Engine<T>& e_;
+  Estimator<T>& estimator_;
+  const ProblemFacts<T>& problem_;
+  const Options<T>& options_;
+  std::size_t most_;
+  bool near_rounding_ = false;
+  double tolerance_ = 0;
+  std::size_t inspected_ = 0;
+  T inspected_time_;
+  std::size_t window_steps_ = 0;
+  T window_time_;
+  int stiff_inspections_ = 0;
+};
+
+}  // namespace rfde::detail

@@ -1,0 +1,146 @@
+// The breaking points that are known ahead: declared ones, and their images under constant delays.
+#pragma once
+
+#include <rfde/dynamic_problem.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <vector>
+
+namespace rfde::detail {
+
+/// The order of a time that is no breaking point.
+inline constexpr int smooth = 1000;
+
+/// With many unrelated delays the breaking points multiply with each order, while each one matters
+/// less. So their number is rationed: when the ration runs out, the highest order is given up.
+class Ration {
+ public:
+  explicit Ration(int highest_order) : highest_(highest_order) {}
+
+  [[nodiscard]] int highest_order() const { return highest_; }
+  [[nodiscard]] bool exhausted() const { return exhausted_; }
+
+  /// Accounts for a new point; true if that lowered the highest order.
+  bool spend(int order) {
+    left_ += order <= always_kept ? 16 : -1;
+    if (left_ >= 0 || highest_ <= always_kept) return false;
+    --highest_;
+    left_ = 500;
+    exhausted_ = true;
+    return true;
+  }
+
+ private:
+  static constexpr int always_kept = 2;
+  int highest_;
+  long left_ = 2000;
+  bool exhausted_ = false;
+};
+
+template <class T>
+class Schedule {
+ public:
+  struct Stop {
+    T t;
+    int order;
+    /// Declared in `breaks` alone: the numerical solution has it at a slightly different time.
+    bool approximate;
+  };
+
+  /// A negative `highest_order` ignores all breaking points.
+  Schedule(const ProblemFacts<T>& problem, int highest_order, bool with_breaks)
+      : ration_(highest_order), now_(problem.t0), end_(problem.t_end) {
+    using std::abs;
+    scale_ = abs(problem.t0);
+    for (const T& delay : problem.delays) {
+      if (delay < epsilon() * (end_ - now_)) {
+        negligible_ = std::max(negligible_, delay);
+      } else if (highest_order >= 0 &&
+                 (!problem.smooth_start || !problem.jumps.empty() || !with_breaks)) {
+        delays_.push_back(delay);
+      }
+    }
+    std::sort(delays_.begin(), delays_.end());
+    for (const T& jump : problem.jumps)
+      scale_ = std::max(scale_, T(jump < now_ ? abs(jump) : T(0)));
+    if (highest_order < 0) return;
+    for (const T& jump : problem.jumps) {
+      if (jump < now_) propagate(jump, 0);
+      add({jump, 1, false});
+    }
+    if (!with_breaks) return;
+    for (const BreakingPoint<T>& point : problem.breaks) add({point.t, point.order, true});
+  }
+
+  /// How far evaluations keep from a breaking point at t: more than t - τ can be off by rounding.
+  [[nodiscard]] T margin(const T& t) const { return 2 * (resolution(t) + negligible_); }
+
+  /// The next breaking point, or the end of the interval.
+  [[nodiscard]] Stop next() const {
+    return pending_.empty() ? Stop{end_, smooth, false} : pending_.back();
+  }
+
+  /// The solve has reached t, a breaking point of this order whether scheduled or not.
+  void pass(const T& t, int order) {
+    now_ = t;
+    while (!pending_.empty() && pending_.back().t <= t + resolution(t)) {
+      order = std::min(order, pending_.back().order);
+      pending_.pop_back();
+    }
+    propagate(t, order);
+  }
+
+  /// Whether reading x(argument) at time t goes through one of the constant delays.
+  [[nodiscard]] bool covers(const T& t, const T& argument) const {
+    const T slack = resolution(t) + resolution(argument);
+    const auto delay = std::lower_bound(delays_.begin(), delays_.end(), t - argument - slack);
+    return delay != delays_.end() && *delay <= t - argument + slack;
+  }
+
+  [[nodiscard]] Ration& ration() { return ration_; }
+
+ private:
+  static T epsilon() { return std::numeric_limits<T>::epsilon(); }
+
+  /// Points that are closer than this are one point.
+  [[nodiscard]] T resolution(const T& t) const {
+    using std::abs;
+    return 16 * epsilon() * std::max(T(abs(t)), scale_);
+  }
+
+  void propagate(const T& t, int order) {
+    for (const T& delay : delays_) {
+      if (order < ration_.highest_order()) add({t + delay, order + 1, false});
+    }
+  }
+
+  void add(const Stop& stop) {
+    const T slack = resolution(stop.t);
+    if (stop.t <= now_ + slack || stop.t >= end_ - slack) return;
+    const auto later = [](const Stop& other, const T& t) { return other.t > t; };
+    const auto place = std::lower_bound(pending_.begin(), pending_.end(), stop.t + slack, later);
+    if (place != pending_.end() && place->t >= stop.t - slack) {
+      if (stop.order < place->order || (stop.order == place->order && !stop.approximate))
+        *place = stop;
+      return;
+    }
+    pending_.insert(place, stop);
+    if (!stop.approximate && ration_.spend(stop.order)) {
+      std::erase_if(pending_, [&](const Stop& other) {
+        return !other.approximate && other.order > ration_.highest_order();
+      });
+    }
+  }
+
+  Ration ration_;
+  T now_;
+  T end_;
+  T scale_{0};
+  T negligible_{0};  ///< The longest delay that counts as zero.
+  std::vector<T> delays_;
+  std::vector<Stop> pending_;  ///< The next one last.
+};
+
+}  // namespace rfde::detail

@@ -1,0 +1,4 @@
+// The solver for double.
+#include <rfde/detail/run.hpp>
+
+RFDE_INSTANTIATE(double);

@@ -1,0 +1,6 @@
+// The solver for Quad.
+#include <rfde/quad.hpp>
+
+#include <rfde/detail/run.hpp>
+
+RFDE_INSTANTIATE(rfde::Quad);
