@@ -13,6 +13,8 @@ namespace rfde::detail {
 
 /// The size of a model, method or study file.
 inline constexpr std::size_t max_file_bytes = std::size_t{16} << 20U;
+/// The numbers, strings, arrays and objects in one file.
+inline constexpr std::size_t max_json_values = 1'000'000;
 /// The depth of brackets, in JSON and in expressions.
 inline constexpr int max_nesting = 200;
 
@@ -33,6 +35,7 @@ std::string read_text_file(const std::filesystem::path& path,
 struct SourceText {
   std::string label;  ///< A file's path, or an option such as "--until".
   std::string text;
+  bool is_file = true;  ///< If not, messages quote the text and give no line.
 };
 
 /// A position in a text.
@@ -50,6 +53,9 @@ std::string suggestion(std::string_view name, const std::vector<std::string>& ca
 
 /// "a, b, c", cut short if there are very many.
 std::string listing(const std::vector<std::string>& names);
+
+/// The text with spaces for its control characters, and none at either end.
+std::string one_line(std::string_view text);
 
 /// Users' text for a message: in quotes, without control characters, and cut short if long.
 std::string in_quotes(std::string_view text);

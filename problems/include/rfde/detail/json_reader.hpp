@@ -48,13 +48,13 @@ class JsonValue {
  private:
   friend class JsonBuilder;
   void require(Kind kind) const;
-  [[nodiscard]] bool comma_and_digit_follow() const;
 
   Kind kind_ = Kind::null;
   Place place_;
   std::string key_;
   std::size_t key_offset_ = 0;
   std::string text_;
+  bool before_decimals_ = false;  ///< A whole number that a comma and a digit follow at once.
   std::vector<JsonValue> children_;
 };
 

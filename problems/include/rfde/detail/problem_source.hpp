@@ -1,9 +1,9 @@
-// Problems and methods by name or from a file, before a precision and parameters are chosen.
+// Problems by name or from a file, before a precision and parameters are chosen.
 #pragma once
 
 #include <rfde/detail/input_text.hpp>
+#include <rfde/detail/method_source.hpp>
 #include <rfde/dynamic_problem.hpp>
-#include <rfde/method.hpp>
 #include <rfde/quad.hpp>
 
 #include <functional>
@@ -35,6 +35,8 @@ struct Instance {
   /// False if the problem may have breaking points that follow neither from `delays` and `jumps`
   /// nor are among `breaks`. An adaptive solve locates them.
   bool breaks_known = true;
+  /// See check_exact. Empty for a reference problem, whose solution the tests have checked.
+  std::function<void()> check;
 };
 
 struct ProblemSource {
@@ -76,19 +78,11 @@ ProblemSource load_problem(const std::string& name_or_path,
 ProblemSource parse_model(const std::string& text, const std::string& label);
 
 /// Throws InputError, with the time and the residual, unless `exact` agrees with the equation,
-/// the history and the initial value. Does nothing if `exact` is empty. For double and Quad.
+/// the history and the initial value. Does nothing if `exact` is empty.
 template <class T>
-void check_exact(const Instance<T>& instance);
-
-struct MethodSource {
-  Method method;
-  std::string text;  ///< The decoded method file; empty for a method of the catalogue.
-};
-
-/// A method of the catalogue, or else the method file at that path, which is relative to `folder`.
-MethodSource load_method(const std::string& name_or_path, const std::filesystem::path& folder = {});
-
-MethodSource parse_method(const std::string& text, const std::string& label);
+void check_exact(const Instance<T>& instance) {
+  if (instance.check) instance.check();
+}
 
 /// The finite value of an expression without variables, such as "2*pi" or "1e-8". `label` names
 /// it in messages, e.g. "--until". For double and Quad.

@@ -1,0 +1,31 @@
+// A problem's interval, and its solution on either side of t0.
+#pragma once
+
+#include <rfde/detail/text.hpp>
+#include <rfde/dynamic_problem.hpp>
+#include <rfde/quad.hpp>
+
+#include "language/syntax.hpp"
+
+namespace rfde::detail::inline language {
+
+inline Formula parse_until(const std::string& text) { return parse_formula(text, "--until"); }
+
+/// Fails at `end` unless the interval is usable in every precision.
+inline void require_interval(const Quad& t0, const Quad& t_end, const Formula& end) {
+  const std::string interval = "the interval [" + text(t0) + ", " + text(t_end) + "]";
+  if (!std::isfinite(static_cast<double>(t_end) - static_cast<double>(t0))) {
+    end.place.fail(interval + " is too long");
+  }
+  if (t_end <= t0) end.place.fail(interval + " is empty: its end must lie after its start");
+}
+
+/// The problem's history before t0, and `solution` from there on.
+template <class T>
+std::function<void(T, VectorView<T>)> after_history(
+    const DynamicProblem<T>& problem, std::function<void(T, VectorView<T>)> solution) {
+  return [t0 = problem.t0, history = problem.history, solution = std::move(solution)](
+             T t, VectorView<T> x) { (t < t0 ? history : solution)(t, x); };
+}
+
+}  // namespace rfde::detail::inline language

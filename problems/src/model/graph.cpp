@@ -1,0 +1,139 @@
+#include "model/graph.hpp"
+
+#include <set>
+
+namespace rfde::detail::inline language {
+namespace {
+
+/// Beyond this, repeated multiplication loses more digits than pow().
+constexpr int highest_integer_power = 64;
+
+}  // namespace
+
+void Graph::charge(std::size_t work) const {
+  work_ += work;
+  if (nodes_.size() >= max_nodes || work_ > 20 * max_nodes) {
+    throw InputError("the model has more operations than the limit of " +
+                     std::to_string(max_nodes));
+  }
+}
+
+NodeId Graph::append(const Node& node) {
+  charge(1);
+  nodes_.push_back(node);
+  return static_cast<NodeId>(nodes_.size() - 1);
+}
+
+NodeId Graph::constant(const Quad& value) {
+  const Node node{.form = {.low = value, .high = value}};
+  if (isnan(value)) return append(node);
+  const auto found = constants_.find(value);
+  if (found != constants_.end()) return found->second;
+  return constants_[value] = value == 0 ? append({.form = {.low = 0, .high = 0}}) : append(node);
+}
+
+NodeId Graph::add(Node node) {
+  const std::tuple key{node.op, node.operands, node.index};
+  if (const auto found = known_.find(key); found != known_.end()) return found->second;
+  for (const NodeId operand : node.operands) {
+    if (operand != no_node) node.uses |= nodes_[operand].uses;
+  }
+  if (node.op == Op::time) node.uses = uses_time;
+  if (node.op == Op::variable) node.uses = uses_variable(node.index);
+  if (node.op == Op::now || node.op == Op::delayed || node.op == Op::read) node.uses |= uses_state;
+  if (is_window(node.op)) node.uses &= ~uses_variable(node.index);
+  node.form = form_of(*this, node);
+  return known_[key] = append(node);
+}
+
+NodeId Graph::read(int component, NodeId when) {
+  const Form form = nodes_[when].form;
+  if (!form.is_linear_in_time() || form.time_slope() != 1 || form.low > 0) {
+    return add({Op::read, {when, no_node, no_node}, component});
+  }
+  if (form.low == 0) return add({.op = Op::now, .index = component});
+  return add({Op::delayed, {constant(-form.low), no_node, no_node}, component});
+}
+
+NodeId Graph::apply(Op op, NodeId a, NodeId b) {
+  const auto is = [this](NodeId id, int number) { return is_constant(id) && value(id) == number; };
+  if (is_constant(a) && (b == no_node || is_constant(b))) {
+    return constant(detail::apply<Quad>(op, value(a), b == no_node ? Quad(0) : value(b)));
+  }
+  if ((op == Op::multiply && is(a, 1)) || (op == Op::add && is(a, 0))) return b;
+  if ((op == Op::multiply || op == Op::divide || op == Op::power) && is(b, 1)) return a;
+  if ((op == Op::add || op == Op::subtract) && is(b, 0)) return a;
+  if (op == Op::power && is_constant(b)) {
+    const Quad exponent = value(b);
+    if (exponent == 0.5) return apply(Op::sqrt, a);
+    if (exponent == floor(exponent) && exponent != 0 && abs(exponent) <= highest_integer_power) {
+      const NodeId power =
+          add({Op::integer_power, {a, no_node, no_node}, static_cast<int>(abs(exponent))});
+      return exponent > 0 ? power : apply(Op::divide, constant(1), power);
+    }
+  }
+  if (op == Op::power && is_constant(a) && value(a) == exp(Quad(1))) return apply(Op::exp, b);
+  return add({op, {a, b, no_node}});
+}
+
+NodeId Graph::select(NodeId test, NodeId yes, NodeId no) {
+  if (is_constant(test)) return isnan(value(test)) ? test : value(test) != 0 ? yes : no;
+  return add({Op::select, {test, yes, no}});
+}
+
+NodeId Graph::window(Op op, int level, NodeId from, NodeId to, NodeId body) {
+  return add({op, {from, to, body}, level});
+}
+
+std::vector<NodeId> Graph::parts(std::vector<NodeId> roots, Uses uses) const {
+  std::set<NodeId> found;
+  while (!roots.empty()) {
+    const NodeId id = roots.back();
+    roots.pop_back();
+    if (id == no_node || (uses != 0 && (nodes_[id].uses & uses) == 0)) continue;
+    if (!found.insert(id).second) continue;
+    roots.insert(roots.end(), nodes_[id].operands.begin(), nodes_[id].operands.end());
+  }
+  charge(found.size());
+  return {found.begin(), found.end()};
+}
+
+NodeId Graph::rebuild(const Node& node) {
+  const auto [a, b, c] = node.operands;
+  if (node.op == Op::read) return read(node.index, a);
+  if (node.op == Op::select) return select(a, b, c);
+  if (node.op == Op::integer_power) return apply(Op::power, a, constant(node.index));
+  return is_function_of_numbers(node.op) ? apply(node.op, a, b)
+                                         : add({node.op, node.operands, node.index});
+}
+
+NodeId Graph::substitute(NodeId root, int level, std::map<NodeId, NodeId> replacements) {
+  const auto replaced = [&](NodeId id) {
+    const auto found = replacements.find(id);
+    return found == replacements.end() ? id : found->second;
+  };
+  for (const NodeId id : parts({root}, uses_variable(level))) {
+    if (replacements.contains(id)) continue;
+    Node node = nodes_[id];
+    for (NodeId& operand : node.operands) operand = replaced(operand);
+    replacements[id] = rebuild(node);
+  }
+  return replaced(root);
+}
+
+NodeId Graph::switch_function(NodeId id) {
+  const Op op = nodes_[id].op;
+  const NodeId a = nodes_[id].operands[0];
+  const NodeId b = nodes_[id].operands[1];
+  // Equality holds at single points, or changes only where an operand already switches.
+  if (!is_piecewise(op) || op == Op::equal || op == Op::not_equal) return no_node;
+  if (op == Op::mod) return apply(Op::divide, a, b);
+  return takes_two(op) ? apply(Op::subtract, a, b) : a;
+}
+
+bool Graph::switches_at_integers(NodeId id) const {
+  const Op op = nodes_[id].op;
+  return op == Op::mod || op == Op::floor || op == Op::ceil;
+}
+
+}  // namespace rfde::detail::inline language

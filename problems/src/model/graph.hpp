@@ -1,0 +1,98 @@
+// A model's expressions as one graph, with constants folded and equal parts shared.
+#pragma once
+
+#include <rfde/quad.hpp>
+
+#include "language/syntax.hpp"
+#include "model/apply.hpp"
+
+#include <array>
+#include <map>
+#include <tuple>
+#include <vector>
+
+namespace rfde::detail::inline language {
+
+using NodeId = std::uint32_t;
+inline constexpr NodeId no_node = ~NodeId{0};
+inline constexpr std::size_t max_nodes = 1'000'000;
+
+/// The set of things on which a value depends.
+using Uses = unsigned;
+inline constexpr Uses uses_time = 1;
+inline constexpr Uses uses_state = 2;
+/// The variable of the window at that depth.
+inline Uses uses_variable(int level) { return 4U << static_cast<unsigned>(level); }
+
+/// What is known of a value: a linear part plus a rest that lies in [low, high].
+struct Form {
+  /// The factors of t, then of each window's variable.
+  std::array<Quad, 1 + max_windows> slopes{};
+  Quad low = -std::numeric_limits<Quad>::infinity();
+  Quad high = std::numeric_limits<Quad>::infinity();
+  Uses rest = 0;  ///< If 0, the rest is the constant `low`.
+
+  [[nodiscard]] const Quad& time_slope() const { return slopes[0]; }
+  [[nodiscard]] const Quad& slope(int level) const { return slopes.at(level + 1); }
+  /// Whether the value is a t + b.
+  [[nodiscard]] bool is_linear_in_time() const;
+  /// Whether the value is a s + (what does not depend on s), with a ≠ 0.
+  [[nodiscard]] bool is_linear_in(int level) const {
+    return (rest & uses_variable(level)) == 0 && slope(level) != 0;
+  }
+};
+
+struct Node {
+  Op op = Op::constant;
+  /// For `select` the test and the branches; for a window its ends and its expression.
+  std::array<NodeId, 3> operands{no_node, no_node, no_node};
+  int index = 0;  ///< A component, a window's level or an exponent.
+  Uses uses = 0;
+  Form form{};
+};
+
+/// Operands have lower numbers than their users. Constants are folded in Quad, so that each is
+/// rounded only once in double.
+class Graph {
+ public:
+  NodeId constant(const Quad& value);
+  NodeId time() { return add({.op = Op::time}); }
+  NodeId variable(int level) { return add({.op = Op::variable, .index = level}); }
+  /// The component at a time: `now`, `delayed` (by a constant) or `read`.
+  NodeId read(int component, NodeId when);
+  /// A function of one or two numbers.
+  NodeId apply(Op op, NodeId a, NodeId b = no_node);
+  NodeId select(NodeId test, NodeId yes, NodeId no);
+  NodeId window(Op op, int level, NodeId from, NodeId to, NodeId body);
+
+  [[nodiscard]] const Node& operator[](NodeId id) const { return nodes_[id]; }
+  [[nodiscard]] bool is_constant(NodeId id) const { return nodes_[id].op == Op::constant; }
+  [[nodiscard]] Quad value(NodeId id) const { return nodes_[id].form.low; }
+
+  /// The roots and what they are made of, operands first; only nodes with one of `uses`, if given.
+  [[nodiscard]] std::vector<NodeId> parts(std::vector<NodeId> roots, Uses uses = 0) const;
+
+  /// `root` with nodes replaced. Those to be replaced depend on the variable at `level`.
+  NodeId substitute(NodeId root, int level, std::map<NodeId, NodeId> replacements);
+
+  /// What changes its sign (or, see `switches_at_integers`, its whole part) where a piecewise
+  /// operation changes its piece. `no_node` for other operations.
+  NodeId switch_function(NodeId id);
+  [[nodiscard]] bool switches_at_integers(NodeId id) const;
+
+ private:
+  NodeId add(Node node);
+  NodeId append(const Node& node);
+  NodeId rebuild(const Node& node);
+  void charge(std::size_t work) const;
+
+  std::vector<Node> nodes_;
+  std::map<Quad, NodeId> constants_;
+  std::map<std::tuple<Op, std::array<NodeId, 3>, int>, NodeId> known_;
+  mutable std::size_t work_ = 0;
+};
+
+/// The form of a new node from those of its operands.
+Form form_of(const Graph& graph, const Node& node);
+
+}  // namespace rfde::detail::inline language

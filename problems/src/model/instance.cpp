@@ -1,0 +1,189 @@
+// Gives a model its values and makes a problem of it.
+#include "interval.hpp"
+#include "model/lowering.hpp"
+#include "model/model_file.hpp"
+#include "model/program.hpp"
+#include "model/structure.hpp"
+#include "residual.hpp"
+
+#include <algorithm>
+
+namespace rfde::detail::inline language {
+
+/// All that does not depend on the precision.
+struct Compiled {
+  std::vector<std::string> components;
+  Quad t0;
+  Quad t_end;
+  Delays delays;
+  std::vector<Quad> jumps;
+  std::vector<Quad> exact_kinks;
+  std::vector<Quad> initial;  ///< Empty if the history's value serves.
+  bool switches_known = true;
+  Code f;
+  Code history;
+  Code exact;
+};
+
+namespace {
+
+struct Roots {
+  std::vector<NodeId> equations;
+  std::vector<NodeId> history;
+  std::vector<NodeId> exact;
+};
+
+/// Resolves every name, and fills in what the file states directly.
+Roots lower(const Model& model, Lowering& lowering, Compiled& compiled) {
+  Roots roots;
+  for (const Formula& formula : model.equations)
+    roots.equations.push_back(lowering.equation(formula));
+  for (const Formula& formula : model.history)
+    roots.history.push_back(lowering.function_of_time(formula));
+  for (const Formula& formula : model.exact)
+    roots.exact.push_back(lowering.function_of_time(formula));
+  for (const Formula& formula : model.jumps) compiled.jumps.push_back(lowering.constant(formula));
+  compiled.t0 = lowering.constant(model.start);
+  compiled.t_end = lowering.constant(model.end);
+  compiled.components = model.components;
+  compiled.delays = find_delays(lowering.graph, lowering.read_times);
+  return roots;
+}
+
+void find_jumps(const Model& model, Graph& graph, const Roots& roots, Compiled& compiled) {
+  const Quad t0 = compiled.t0;
+  const Quad reach =
+      compiled.delays.largest.value_or(std::max(Quad(compiled.t_end - t0), Quad(100)));
+  const Switches before = find_switches(graph, roots.history, t0 - reach, t0,
+                                        !compiled.delays.largest, model.history_place);
+  const Switches after =
+      find_switches(graph, roots.equations, t0, compiled.t_end, false, model.equations_place);
+  compiled.switches_known = before.complete && after.complete;
+  std::vector<Quad>& jumps = compiled.jumps;
+  jumps.insert(jumps.end(), before.times.begin(), before.times.end());
+  jumps.insert(jumps.end(), after.times.begin(), after.times.end());
+  std::sort(jumps.begin(), jumps.end());
+  compiled.exact_kinks =
+      find_switches(graph, roots.exact, t0, compiled.t_end, false, model.exact_place).times;
+}
+
+void find_initial_value(const Model& model, Lowering& lowering, Compiled& compiled) {
+  std::vector<Quad> from_history(model.components.size());
+  Program<Quad>(compiled.history)(compiled.t0, nullptr, from_history.data());
+  std::vector<Quad> initial = from_history;
+  for (std::size_t i = 0; i < model.initial.size(); ++i) {
+    const std::optional<Formula>& formula = model.initial[i];
+    if (formula) initial[i] = lowering.constant(*formula, &compiled.t0);
+  }
+  if (initial != from_history && !model.initial.empty()) compiled.initial = initial;
+}
+
+Compiled compile_model(const Model& model, const Settings& settings) {
+  std::vector<Parameter> parameters = model.parameters;
+  override_parameters(parameters, settings.parameters, model.name);
+  Lowering lowering(parameters, model.canonical_components);
+  Compiled compiled;
+  const Roots roots = lower(model, lowering, compiled);
+  const Formula end = settings.until ? parse_until(*settings.until) : model.end;
+  compiled.t_end = lowering.constant(end);
+  require_interval(compiled.t0, compiled.t_end, end);
+  Graph& graph = lowering.graph;
+  find_jumps(model, graph, roots, compiled);
+  compiled.f = compile(graph, roots.equations, compiled.t0);
+  compiled.history = compile(graph, roots.history);
+  compiled.exact = compile(graph, roots.exact);
+  find_initial_value(model, lowering, compiled);
+  return compiled;
+}
+
+template <class T>
+std::vector<T> rounded(const std::vector<Quad>& values) {
+  std::vector<T> result;
+  result.reserve(values.size());
+  for (const Quad& value : values) result.push_back(static_cast<T>(value));
+  return result;
+}
+
+template <class T>
+std::vector<T> distinct(const std::vector<Quad>& ascending) {
+  std::vector<T> result = rounded<T>(ascending);
+  result.erase(std::unique(result.begin(), result.end()), result.end());
+  return result;
+}
+
+template <class T>
+std::function<void(T, VectorView<T>)> function_of_time(const Code& code) {
+  return [program = std::make_shared<const Program<T>>(code)](T t, VectorView<T> x) {
+    (*program)(t, nullptr, x.data());
+  };
+}
+
+template <class T>
+Instance<T> build(const Compiled& compiled) {
+  Instance<T> instance;
+  instance.components = compiled.components;
+  DynamicProblem<T>& problem = instance.problem;
+  problem.t0 = static_cast<T>(compiled.t0);
+  problem.t_end = static_cast<T>(compiled.t_end);
+  problem.dimension = static_cast<Index>(compiled.components.size());
+  problem.initial = rounded<T>(compiled.initial);
+  problem.delays = distinct<T>(compiled.delays.constant);
+  problem.jumps = distinct<T>(compiled.jumps);
+  if (compiled.delays.largest) problem.max_delay = static_cast<T>(*compiled.delays.largest);
+  problem.f = [program = std::make_shared<const Program<T>>(compiled.f)](
+                  T t, const Past<T>& x, VectorView<T> dx) { (*program)(t, &x, dx.data()); };
+  problem.history = function_of_time<T>(compiled.history);
+  if (!compiled.exact.results.empty()) {
+    instance.exact = after_history<T>(problem, function_of_time<T>(compiled.exact));
+  }
+  return instance;
+}
+
+/// Whether the history's formula goes on to satisfy the equation just after t0.
+bool starts_smoothly(const Compiled& compiled, const Quad& tolerance) {
+  const auto next = std::lower_bound(compiled.jumps.begin(), compiled.jumps.end(), compiled.t0);
+  const Quad end = next == compiled.jumps.end() ? compiled.t_end : std::min(*next, compiled.t_end);
+  if (!compiled.initial.empty() || end == compiled.t0) return false;
+  const Quad span = std::min(Quad(end - compiled.t0), Quad(1));
+  const Instance<Quad> instance = build<Quad>(compiled);
+  const std::vector<Quad> times{compiled.t0 + span / 997, compiled.t0 + span / 31,
+                                compiled.t0 + span / 3};
+  return !equation_mismatch(instance.problem, instance.problem.history, times, tolerance,
+                            instance.components);
+}
+
+}  // namespace
+
+std::string validate(const Model& model) {
+  Lowering lowering(model.parameters, model.canonical_components);
+  Compiled compiled;
+  const Roots roots = lower(model, lowering, compiled);
+  require_interval(compiled.t0, compiled.t_end, model.end);
+  for (const std::optional<Formula>& formula : model.initial) {
+    if (formula) lowering.constant(*formula, &compiled.t0);
+  }
+  return delay_kind(lowering.graph, roots.equations, compiled.delays);
+}
+
+template <class T>
+Instance<T> instantiate(const Model& model, const Settings& settings) {
+  const auto compiled = std::make_shared<const Compiled>(compile_model(model, settings));
+  Instance<T> instance = build<T>(*compiled);
+  DynamicProblem<T>& problem = instance.problem;
+  problem.smooth_start = starts_smoothly(*compiled, residual_tolerance<T>());
+  const bool smooth = problem.smooth_start && problem.jumps.empty();
+  instance.breaks_known = compiled->switches_known && (compiled->delays.all_constant || smooth);
+  if (!instance.exact) return instance;
+  instance.check = [compiled, place = model.exact_place] {
+    const Instance<Quad> wide = build<Quad>(*compiled);
+    const auto mismatch = solution_mismatch(wide.problem, wide.exact, compiled->exact_kinks,
+                                            residual_tolerance<T>(), wide.components);
+    if (mismatch) place.fail("the exact solution " + *mismatch);
+  };
+  return instance;
+}
+
+template Instance<double> instantiate(const Model&, const Settings&);
+template Instance<Quad> instantiate(const Model&, const Settings&);
+
+}  // namespace rfde::detail::inline language
