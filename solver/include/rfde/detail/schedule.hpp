@@ -63,8 +63,11 @@ class Schedule {
       }
     }
     std::sort(delays_.begin(), delays_.end());
-    for (const T& jump : problem.jumps)
-      scale_ = std::max(scale_, T(jump < now_ ? abs(jump) : T(0)));
+    for (const T& jump : problem.jumps) {
+      if (jump < now_) scale_ = std::max(scale_, T(abs(jump)));
+      // Evaluations must keep clear of a jump at t0 = 0 too.
+      if (jump == now_) scale_ = std::max(scale_, std::min(T(end_ - now_), T(1)));
+    }
     if (highest_order < 0) return;
     for (const T& jump : problem.jumps) {
       if (jump < now_) propagate(jump, 0);
