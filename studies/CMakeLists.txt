@@ -28,7 +28,7 @@ add_custom_target(rfde_build_info BYPRODUCTS ${build_info} VERBATIM
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 rfde_library(studies ${sources} ${build_info})
 add_dependencies(rfde_studies rfde_build_info)
-target_link_libraries(rfde_studies PUBLIC rfde::solver nlohmann_json::nlohmann_json fmt::fmt
+target_link_libraries(rfde_studies PUBLIC rfde::problems nlohmann_json::nlohmann_json fmt::fmt
                                    PRIVATE TBB::tbb)
 # The solver does the heavy work. This halves the time to build.
 target_compile_options(rfde_studies PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)

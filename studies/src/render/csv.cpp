@@ -1,0 +1,142 @@
+// A report's data as one CSV table, with a row for each run, time or entry.
+#include <rfde/detail/render.hpp>
+
+#include "content.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace rfde::detail {
+namespace render {
+namespace {
+
+/// Paths such as "error.uniform", which heads the column error_uniform.
+using Columns = std::vector<std::string_view>;
+
+Cells header_of(const Columns& columns) {
+  Cells header(columns.begin(), columns.end());
+  for (std::string& name : header) std::replace(name.begin(), name.end(), '.', '_');
+  return header;
+}
+
+Cells cells_of(const Field& entry, const Columns& columns) {
+  Cells cells;
+  for (const std::string_view path : columns) {
+    const std::size_t dot = path.find('.');
+    cells.push_back((dot == std::string_view::npos
+                         ? entry[path]
+                         : entry[path.substr(0, dot)][path.substr(dot + 1)])
+                        .csv());
+  }
+  return cells;
+}
+
+std::string line(Cells first, const Cells& more = {}) {
+  first.insert(first.end(), more.begin(), more.end());
+  return joined(first, ",") + "\n";
+}
+
+std::string flat(const Fields& entries, const Columns& columns) {
+  std::string text = line(header_of(columns));
+  for (const Field& entry : entries) text += line(cells_of(entry, columns));
+  return text;
+}
+
+std::string run_lines(const Fields& series, const Columns& outer, const Columns& inner,
+                      const std::string& prefix = "") {
+  std::string text;
+  for (const Field& entry : series) {
+    for (const Field& run : entry["runs"].items())
+      text += prefix + line(cells_of(entry, outer), cells_of(run, inner));
+  }
+  return text;
+}
+
+std::string series_csv(const Field& report, const std::string& kind) {
+  Columns outer{"method", "problem"};
+  Columns inner{"steps", "h", "evaluations", "status", "error.uniform", "error.discrete"};
+  if (kind == "work") {
+    inner.insert(inner.end(), {"error.end", "tolerance", "seconds"});
+  } else {
+    outer.insert(outer.end(), {"verdict", "observed_order.uniform", "observed_order.discrete"});
+  }
+  if (report["provenance"]["request"]["local"].is_true())
+    inner.insert(inner.end(), {"error.stage", "error.discrete_stage"});
+  if (kind == "stiff") inner.insert(inner.end(), {"z", "lambda", "stable"});
+  const std::string header = line(header_of(outer), header_of(inner));
+  const Fields series = report.at("series").items();
+  if (kind != "stiff") return header + run_lines(series, outer, inner);
+  return "sweep," + header + run_lines(series, outer, inner, "step,") +
+         run_lines(report["stiffness"].items(), outer, inner, "stiffness,");
+}
+
+std::string long_run_csv(const Field& report) {
+  const Columns columns{"method", "problem", "steps", "h", "growth.verdict", "growth.rate"};
+  std::string text = line(header_of(columns), {"t", "error"});
+  for (const Field& curve : report.at("curves").items()) {
+    const Cells common = cells_of(curve, columns);
+    const Fields times = curve["t"].items();
+    const Fields errors = curve["error"].items();
+    for (std::size_t k = 0; k < std::min(times.size(), errors.size()); ++k)
+      text += line(common, {times[k].csv(), errors[k].csv()});
+  }
+  return text;
+}
+
+/// A number, or the text that holds all digits of one.
+std::string number_cell(const Field& value, bool is_text) {
+  if (!is_text) return value.csv();
+  const std::string digits = value.text();
+  return digits.find_first_not_of("0123456789+-.eE") == std::string::npos ? digits : "";
+}
+
+std::string solution_csv(const Field& report) {
+  Cells header{"t"};
+  for (const Field& name : report.at("components").items()) header.push_back(name.csv());
+  std::string text = line(header);
+  const bool is_text = !report["x_text"].is_null();
+  const Fields times = report.at(is_text ? "t_text" : "t").items();
+  const Fields rows = report.at(is_text ? "x_text" : "x").items();
+  for (std::size_t k = 0; k < std::min(times.size(), rows.size()); ++k) {
+    text += number_cell(times[k], is_text);
+    for (const Field& value : rows[k].items()) text += "," + number_cell(value, is_text);
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace
+}  // namespace render
+
+std::string report_csv(const Json& report) {
+  using namespace render;
+  const Field root(report);
+  const std::string kind = kind_of(root);
+  if (kind == "order" || kind == "work" || kind == "stiff") return series_csv(root, kind);
+  if (kind == "longrun") return long_run_csv(root);
+  if (kind == "solve") return solution_csv(root);
+  if (kind == "analysis" || kind == "analyses") {
+    return flat(analyses_of(root),
+                {"method", "stages", "evaluations_per_step", "arithmetic", "uniform_order",
+                 "discrete_order", "uniform_stage_order", "discrete_stage_order",
+                 "error_constant.value", "zero_stability", "parasitic_root",
+                 "real_stability_interval", "imaginary_stability_interval",
+                 "real_interval_per_evaluation", "imaginary_interval_per_evaluation"});
+  }
+  if (kind == "bench") {
+    return flat(root.at("cases").items(), {"suite", "problem", "solver", "target_error", "status",
+                                           "seconds", "evaluations", "error"});
+  }
+  if (kind == "methods") {
+    return flat(root.at("methods").items(),
+                {"name", "stages", "evaluations_per_step", "two_step", "uniform_order",
+                 "discrete_order", "uniform_stage_order", "zero_stability", "source"});
+  }
+  if (kind == "problems") {
+    return flat(root.at("problems").items(),
+                {"name", "equation", "delay_kind", "dimension", "exact_solution", "attribution"});
+  }
+  throw std::invalid_argument("a report of the kind '" + kind + "' has no data to tabulate");
+}
+
+}  // namespace rfde::detail

@@ -1,0 +1,288 @@
+// Figures for one column of a journal. Curves differ in dashes and marks, not only in colour.
+#include "layout.hpp"
+#include "writers.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace rfde::detail::render {
+namespace {
+
+// Lengths are in points.
+constexpr double figure_width = 244;
+constexpr double character_width = 4.5;
+constexpr double line_height = 10.5;
+constexpr std::size_t longest_label = 44;
+
+constexpr std::array colours{"#000000", "#0072b2", "#d55e00", "#007a5a",
+                             "#a3478a", "#8a6500", "#555555"};
+constexpr std::array dashes{"solid", "(8,4)",  "(2,3)",         "(9,3,2,3)",
+                            "(4,4)", "(14,4)", "(8,3,2,3,2,3)", "(2,7)"};
+constexpr std::array marks{7, 4, 9, 12, 5, 6, 11, 8, 13, 2, 10, 1};
+
+std::string shortened(const std::string& text, std::size_t most = longest_label) {
+  if (width_of(text) <= most) return text;
+  std::size_t end = most - 1;
+  while ((static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80) --end;
+  return text.substr(0, end) + "…";
+}
+
+double text_width(const std::string& text) {
+  return character_width * static_cast<double>(width_of(shortened(text)));
+}
+
+/// Where things go. The key lies below the plot, where it hides no data.
+struct Frame {
+  double left = 42;
+  double right = 9;
+  double top = 6;
+  double bottom = 30;
+  double plot_height = 150;
+  double key_columns = 1;
+  double key_rows = 0;
+
+  [[nodiscard]] double plot_width() const { return figure_width - left - right; }
+  [[nodiscard]] double key_height() const {
+    return key_rows * line_height + (key_rows > 0 ? 3 : 0);
+  }
+  [[nodiscard]] double height() const {
+    return std::ceil(top + plot_height + bottom + key_height());
+  }
+};
+
+Frame frame_of(const Figure& figure) {
+  Frame frame;
+  if (!figure.title.empty()) frame.top = 17;
+  if (!figure.y.logarithmic) {
+    const double size = std::max(std::abs(figure.y.low), std::abs(figure.y.high));
+    if (size >= 1e4 || figure.y.high - figure.y.low < 0.03 * std::max(size, 1.0)) frame.left = 58;
+  }
+  if (!figure.categories.empty()) {
+    frame.left = 0;
+    for (const std::string& name : figure.categories)
+      frame.left = std::max(frame.left, 10 + text_width(shortened(name, 30)));
+    const double row = figure.curves.size() > 4 ? 24 : 15;
+    frame.plot_height = row * static_cast<double>(figure.categories.size());
+  }
+  if (figure.equal_scales) frame.plot_height = 185;
+  double entries = 0;
+  double widest = 0;
+  for (const Curve& curve : figure.curves) {
+    entries += curve.label.empty() ? 0 : 1;
+    widest = std::max(widest, 32 + text_width(curve.label));
+  }
+  frame.key_columns = std::max(1.0, std::min(std::floor((figure_width - 8) / widest), entries));
+  frame.key_rows = std::ceil(entries / frame.key_columns);
+  frame.key_columns = std::ceil(entries / std::max(frame.key_rows, 1.0));
+  return frame;
+}
+
+/// Widens one axis until a unit is equally long on both.
+void equalise(Figure& figure, const Frame& frame) {
+  const double unit = std::max((figure.x.high - figure.x.low) / frame.plot_width(),
+                               (figure.y.high - figure.y.low) / frame.plot_height);
+  const auto widen = [&](Axis& axis, double length) {
+    const double middle = (axis.low + axis.high) / 2;
+    axis.low = middle - unit * length / 2;
+    axis.high = middle + unit * length / 2;
+  };
+  widen(figure.x, frame.plot_width());
+  widen(figure.y, frame.plot_height);
+}
+
+/// Powers of ten, thinned out on a long axis and joined by 2 and 5 on a short one.
+std::string logarithmic_tics(const Axis& axis, double most) {
+  const double decades = std::log10(axis.high) - std::log10(axis.low);
+  const int every = static_cast<int>(std::ceil(decades / most));
+  const int stride = every > 5 ? (every + 9) / 10 * 10 : every;
+  Cells tics;
+  for (auto power = static_cast<int>(std::floor(std::log10(axis.low)));
+       power <= std::log10(axis.high); ++power) {
+    for (int digit = 1; digit <= (decades < 5 ? 9 : 1); ++digit) {
+      const double value = digit * std::pow(10.0, power);
+      if (value < axis.low || value > axis.high || (decades > 40 && power % stride != 0)) continue;
+      const bool named =
+          digit == 1 ? power % stride == 0 : decades < 1.6 && (digit == 2 || digit == 5);
+      const bool plain = decades < 1.6 && axis.low > 1e-4 && axis.high < 1e5;
+      const std::string label = !named ? "" : plain ? general(value) : scientific(value, 0);
+      tics.push_back(
+          fmt::format("{} {}e{} {}", to_enhanced_gnuplot(label), digit, power, named ? 0 : 1));
+    }
+  }
+  return "(" + joined(tics, ", ") + ")";
+}
+
+/// A step of 1, 2 or 5 times a power of ten.
+double linear_step(const Axis& axis, double most) {
+  const double least = (axis.high - axis.low) / most;
+  const double power = std::pow(10.0, std::floor(std::log10(least)));
+  return power * (least <= power ? 1 : least <= 2 * power ? 2 : least <= 5 * power ? 5 : 10);
+}
+
+std::string axis_settings(char name, const Axis& axis, double most_tics) {
+  std::string text = fmt::format("set {}range [{:.17e}:{:.17e}]\n", name, axis.low, axis.high);
+  if (axis.logarithmic)
+    return text + fmt::format("set logscale {0}\nset {0}tics {1}\n", name,
+                              logarithmic_tics(axis, most_tics));
+  const double step = linear_step(axis, most_tics);
+  const double size = std::max(std::abs(axis.low), std::abs(axis.high));
+  const int digits = std::max(6, 2 + static_cast<int>(std::log10(size / step)));
+  Cells tics;
+  for (int i = 0; i <= most_tics; ++i) {
+    const double value = (std::ceil(axis.low / step - 1e-9) + i) * step;
+    if (value <= axis.high + 1e-9 * step)
+      tics.push_back(fmt::format("{} {:.15e}", to_enhanced_gnuplot(general(value, digits)), value));
+  }
+  return text + fmt::format("set {}tics ({})\n", name, joined(tics, ", "));
+}
+
+/// Axis labels may name a report's variable, so only those with markup are enhanced.
+std::string label_text(const std::string& label) {
+  const bool marked =
+      std::any_of(label.begin(), label.end(), [](char c) { return c > 0 && c < ' '; });
+  return marked ? to_enhanced_gnuplot(label) : to_gnuplot(label) + " noenhanced";
+}
+
+std::string category_settings(const Figure& figure) {
+  const std::size_t count = figure.categories.size();
+  std::string text =
+      fmt::format("set yrange [{}:0.5]\nunset ytics\n", 0.5 - static_cast<double>(count));
+  for (std::size_t i = 0; i < count; ++i) {
+    text += fmt::format("set label {} at graph 0, first -{} right offset -0.7, 0 noenhanced\n",
+                        to_gnuplot(shortened(figure.categories[i], 30)), i);
+    if (i == 0) continue;
+    text += fmt::format(
+        "set arrow from graph 0, first {0} to graph 1, first {0} nohead back lc rgb '#bbbbbb' lw "
+        "0.5\n",
+        0.5 - static_cast<double>(i));
+  }
+  return text;
+}
+
+std::string settings(const Figure& figure, const Frame& frame) {
+  const double height = frame.height();
+  const double floor = (frame.bottom + frame.key_height()) / height;
+  std::string text = fmt::format(
+      "set lmargin at screen {:.4f}\nset rmargin at screen {:.4f}\nset bmargin at screen "
+      "{:.4f}\nset tmargin at screen {:.4f}\n"
+      "set border lw 0.7\nset tics scale 0.6, 0.3\nset grid back lc rgb '#dddddd' lw 0.5 dt "
+      "solid\nset clip two\n",
+      frame.left / figure_width, 1 - frame.right / figure_width, floor,
+      floor + frame.plot_height / height);
+  const double middle = (frame.left + frame.plot_width() / 2) / figure_width;
+  const auto label = [&](const std::string& words, double x, double y, const char* more) {
+    text += fmt::format("set label {} at screen {:.4f}, {:.4f} center{}\n", words, x, y, more);
+  };
+  if (!figure.title.empty())
+    label(to_gnuplot(shortened(figure.title)) + " noenhanced", middle, 1 - 8 / height, "");
+  label(label_text(figure.x.label), middle, (frame.key_height() + 8) / height, "");
+  text +=
+      axis_settings('x', figure.x,
+                    std::floor(frame.plot_width() /
+                               (std::abs(figure.x.high) < 1e4 || figure.x.logarithmic ? 26 : 36)));
+  if (figure.categories.empty()) {
+    label(label_text(figure.y.label), 7 / figure_width, floor + frame.plot_height / 2 / height,
+          " rotate by 90");
+    text += axis_settings('y', figure.y, figure.equal_scales ? 7 : 8);
+  } else {
+    text += category_settings(figure);
+  }
+  text += "set xtics offset 0, 0.1\nset ytics offset 0.3, 0\n";
+  if (!figure.categories.empty()) text += "unset ytics\n";
+  if (figure.zero_axes) text += "set zeroaxis lc rgb '#777777' lw 0.6 dt solid\n";
+  for (const Annotation& note : figure.annotations) {
+    text += fmt::format("set label {} at {:.6e}, {:.6e} left offset 0.3, 0 noenhanced\n",
+                        to_gnuplot(note.text), note.at.x, note.at.y);
+  }
+  if (frame.key_rows == 0) return text + "unset key\n";
+  return text + fmt::format(
+                    "set key at screen 0.52, {:.4f} center top vertical maxrows {} Left reverse "
+                    "samplen 2.6 spacing 1.1 noenhanced\n",
+                    (frame.key_height() - 1) / height, frame.key_rows);
+}
+
+std::string style_of(const Curve& curve) {
+  const std::string colour = fmt::format("lc rgb '{}'", colours.at(curve.style % colours.size()));
+  const std::string line = fmt::format("{} dt {}", colour, dashes.at(curve.style % dashes.size()));
+  const int mark = marks.at(curve.style % marks.size());
+  // clang-format off
+  switch (curve.look) {
+    case Curve::Look::marked_line: return fmt::format("linespoints {} lw 0.9 pt {} ps size", line, mark);
+    case Curve::Look::line: return fmt::format("lines {} lw 1.2", line);
+    case Curve::Look::marks: return fmt::format("points {} pt {} ps size", colour, mark);
+    case Curve::Look::bold_line: return "lines lc rgb '#d55e00' lw 2.6";
+    case Curve::Look::guide: return "lines lc rgb '#555555' lw 0.7";
+    case Curve::Look::shaded: return "filledcurves closed fc rgb '#d5e3ee' fs solid noborder";
+    case Curve::Look::cleared: return "filledcurves closed fc rgb '#ffffff' fs solid noborder";
+    case Curve::Look::ticks: return "points lc rgb '#777777' lw 0.7 pt 2 ps 0.8*size";
+    case Curve::Look::bars: return "points lc rgb '#d55e00' pt 12 ps 1.9*size";
+  }
+  // clang-format on
+  return "lines";
+}
+
+struct Script {
+  Frame frame;
+  std::string preamble;
+  std::string plot;
+
+  /// `size` evens out the terminals' different ideas of a mark's size.
+  [[nodiscard]] std::string terminal(Format format) const {
+    if (format == Format::pdf) {
+      return fmt::format(
+          "set terminal pdfcairo size {:.4f}in, {:.4f}in font 'Helvetica,8' fontscale 0.75\nsize = "
+          "0.42\n",
+          figure_width / 72, frame.height() / 72);
+    }
+    return fmt::format(
+        "set terminal svg size {}, {} dynamic font 'Helvetica,16' linewidth 1.8 dashlength 1.3 "
+        "background 'white'\nsize = 0.95\n",
+        2 * figure_width, 2 * frame.height());
+  }
+};
+
+Script script_of(Figure figure) {
+  fit_axes(figure);
+  Script script{frame_of(figure), "set encoding utf8\n", ""};
+  if (figure.equal_scales) equalise(figure, script.frame);
+  Cells plots;
+  for (const Curve& curve : figure.curves) {
+    std::string data;
+    for (const Point& point : curve.points) {
+      data += can_show(figure, point) ? fmt::format("{:.12g} {:.12g}\n", point.x, point.y) : "\n";
+    }
+    const std::string block = fmt::format("$curve{}", plots.size() + 1);
+    const bool empty = data.find_first_not_of('\n') == std::string::npos;
+    if (empty && curve.label.empty()) continue;
+    if (!empty) script.preamble += fmt::format("{} << END\n{}END\n", block, data);
+    plots.push_back(fmt::format(
+        "{} with {} {}", empty ? "NaN" : block, style_of(curve),
+        curve.label.empty() ? "notitle" : "title " + to_gnuplot(shortened(curve.label))));
+  }
+  script.preamble += settings(figure, script.frame);
+  script.plot = "plot " + joined(plots, ", \\\n     ") + "\n";
+  return script;
+}
+
+}  // namespace
+
+std::string gnuplot_script(const Figure& figure, const std::string& stem) {
+  const Script script = script_of(figure);
+  // "./" keeps a name that starts with "|" from being taken for a command.
+  const auto output = [&](const char* extension) {
+    return "set output " + to_gnuplot("./" + stem + extension) + "\n";
+  };
+  return "# Run gnuplot on this file, in its folder, to draw the figure as SVG and PDF.\n" +
+         script.preamble + script.terminal(Format::svg) + output(".svg") + script.plot +
+         script.terminal(Format::pdf) + output(".pdf") + "replot\nunset output\n";
+}
+
+std::string gnuplot_script(const Figure& figure, Format format) {
+  const Script script = script_of(figure);
+  return script.preamble + script.terminal(format) + script.plot;
+}
+
+}  // namespace rfde::detail::render

@@ -1,0 +1,138 @@
+#include "layout.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace rfde::detail::render {
+namespace {
+
+double to_scale(const Axis& axis, double value) {
+  return axis.logarithmic ? std::log10(value) : value;
+}
+double from_scale(const Axis& axis, double value) {
+  return axis.logarithmic ? std::pow(10.0, value) : value;
+}
+
+/// The points that the axes should make room for.
+std::vector<Point> points_in_range(const Figure& figure) {
+  std::vector<Point> wanted;
+  std::vector<Point> others;
+  for (const Curve& curve : figure.curves) {
+    for (const Point& point : curve.points) {
+      if (can_show(figure, point)) (curve.sets_range ? wanted : others).push_back(point);
+    }
+  }
+  return wanted.empty() ? others : wanted;
+}
+
+void fit_axis(Axis& axis, const std::vector<Point>& points, double Point::*coordinate) {
+  if (points.empty()) return;
+  double low = std::numeric_limits<double>::infinity();
+  double high = -low;
+  for (const Point& point : points) {
+    low = std::min(low, to_scale(axis, point.*coordinate));
+    high = std::max(high, to_scale(axis, point.*coordinate));
+  }
+  double margin = 0.04 * (high - low);
+  if (axis.logarithmic) {
+    margin = std::max(margin, (0.7 - (high - low)) / 2);
+  } else if (high - low <= 1e-10 * std::abs(high)) {
+    margin = high == 0 ? 1 : 0.1 * std::abs(high);
+  }
+  if (std::isnan(axis.low))
+    axis.low = std::max(from_scale(axis, low - margin), axis.logarithmic ? 1e-305 : -1e305);
+  if (std::isnan(axis.high)) axis.high = std::min(from_scale(axis, high + margin), 1e305);
+}
+
+}  // namespace
+
+bool can_show(const Figure& figure, const Point& point) {
+  const auto fits = [](const Axis& axis, double value) {
+    return std::abs(value) < 1e300 && (!axis.logarithmic || value > 1e-300);
+  };
+  return fits(figure.x, point.x) && fits(figure.y, point.y);
+}
+
+bool has_points(const Figure& figure) { return !points_in_range(figure).empty(); }
+
+void fit_axes(Figure& figure) {
+  const std::vector<Point> points = points_in_range(figure);
+  fit_axis(figure.x, points, &Point::x);
+  fit_axis(figure.y, points, &Point::y);
+}
+
+void add_reference_slopes(Figure& figure, const std::vector<int>& slopes) {
+  if (slopes.empty() || !has_points(figure)) return;
+  fit_axes(figure);
+  const double width = std::log10(figure.x.high / figure.x.low);
+  const double height = std::log10(figure.y.high) - std::log10(figure.y.low);
+  // Long enough that the labels of neighbouring slopes do not touch.
+  const double run = std::clamp(0.06 * height, 0.16 * width, 0.45 * width);
+  const double right = std::log10(figure.x.high) - 0.08 * width;
+  const double left = right - run;
+  const int steepest = *std::max_element(slopes.begin(), slopes.end());
+  double base = std::log10(figure.y.low) + 0.05 * height;
+  for (const Point& point : points_in_range(figure)) {
+    const double x = std::log10(point.x);
+    if (x < left - 0.1 * width) continue;
+    const double rise = steepest * (std::clamp(x, left, right) - left);
+    base = std::min(base, std::log10(point.y) - rise - 0.07 * height);
+  }
+  figure.y.low = std::min(figure.y.low, std::pow(10.0, base - 0.05 * height));
+  for (const int slope : slopes) {
+    const Point tip{std::pow(10.0, right), std::pow(10.0, base + slope * run)};
+    figure.curves.push_back(
+        {"", Curve::Look::guide, 0, {{std::pow(10.0, left), std::pow(10.0, base)}, tip}});
+    figure.annotations.push_back({tip, std::to_string(slope)});
+  }
+}
+
+std::vector<Group> groups_of(const Fields& entries, std::size_t most) {
+  const bool one_method =
+      distinct(entries, "method").size() == 1 && distinct(entries, "problem").size() > 1;
+  const std::string_view common = one_method ? "method" : "problem";
+  const std::string_view varying = one_method ? "problem" : "method";
+  const std::vector<std::string> titles = distinct(entries, common);
+  std::vector<Group> groups;
+  for (const std::string& title : titles) {
+    const Fields members = having(entries, common, title);
+    const std::size_t parts = (members.size() + most - 1) / most;
+    for (std::size_t part = 0; part < parts; ++part) {
+      Group group{titles.size() > 1 ? slug(title) : "", title, {}, {}, {}};
+      if (parts > 1) group.name += (group.name.empty() ? "" : "-") + std::to_string(part + 1);
+      for (std::size_t i = part * members.size() / parts; i < (part + 1) * members.size() / parts;
+           ++i) {
+        group.entries.push_back(members[i]);
+        group.labels.push_back(members[i][varying].text());
+        group.styles.push_back(i);
+      }
+      groups.push_back(std::move(group));
+    }
+  }
+  return groups;
+}
+
+Figure figure_of_runs(const Group& group, const Axis& x, const Axis& y,
+                      const std::function<Point(const Field& run)>& point) {
+  Figure figure{group.name, group.title, "", x, y};
+  for (std::size_t i = 0; i < group.entries.size(); ++i) {
+    Curve curve{group.labels[i], Curve::Look::marked_line, group.styles[i]};
+    for (const Field& run : group.entries[i].at("runs").items()) {
+      if (run["status"].text() == "success" && can_show(figure, point(run)))
+        curve.points.push_back(point(run));
+    }
+    std::stable_sort(curve.points.begin(), curve.points.end(),
+                     [](const Point& a, const Point& b) { return a.x < b.x; });
+    const std::string verdict = group.entries[i]["verdict"].text();
+    if (verdict == "diverges" || verdict == "exact") curve.label += " (" + verdict + ")";
+    curve.sets_range = verdict != "diverges";
+    figure.curves.push_back(std::move(curve));
+  }
+  return figure;
+}
+
+std::string series_name(const Field& series) {
+  return series["method"].text() + " on " + series["problem"].text();
+}
+
+}  // namespace rfde::detail::render

@@ -1,0 +1,161 @@
+// Writes the files of a folder of reports.
+#include <rfde/detail/atomic_write.hpp>
+#include <rfde/detail/input_text.hpp>
+#include <rfde/detail/render.hpp>
+
+#include "layout.hpp"
+#include "writers.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+namespace rfde::detail {
+namespace render {
+
+std::string kind_of(const Field& report) {
+  const std::string name = report.at("schema").at("name").text();
+  return name.substr(name.find('.') + 1);
+}
+
+Fields analyses_of(const Field& report) {
+  return kind_of(report) == "analyses" ? report.at("analyses").items() : Fields{report};
+}
+
+namespace {
+
+constexpr const char* gnuplot_missing =
+    "gnuplot was not found, so no figures were drawn; install it (Debian: gnuplot-nox)";
+
+Content content_by_kind(const Field& report) {
+  const std::string kind = kind_of(report);
+  if (kind == "order") return order_content(report);
+  if (kind == "stiff") return stiff_content(report);
+  if (kind == "work") return work_content(report);
+  if (kind == "longrun") return long_run_content(report);
+  if (kind == "analysis" || kind == "analyses") return analysis_content(analyses_of(report));
+  if (kind == "solve") return solve_content(report);
+  if (kind == "bench") return bench_content(report);
+  if (kind == "methods") return methods_content(report);
+  if (kind == "problems") return problems_content(report);
+  throw std::invalid_argument("a report of the kind " + in_quotes(kind) + " has nothing to draw");
+}
+
+Content content_of(const Field& report) {
+  Content content = content_by_kind(report);
+  if (const std::string title = report["title"].text(); !title.empty()) content.title = title;
+  std::erase_if(content.tables, [](const Table& table) { return table.rows.empty(); });
+  std::erase_if(content.figures, [](const Figure& figure) { return !has_points(figure); });
+  return content;
+}
+
+/// The files of one folder, gathered before any is written so that a damaged report changes none.
+class Folder {
+ public:
+  explicit Folder(const std::vector<NamedReport>& reports) {
+    for (const NamedReport& named : reports) stems_.insert(named.name);
+    for (const NamedReport& named : reports) {
+      try {
+        add(named);
+      } catch (const std::invalid_argument& error) {
+        throw std::invalid_argument(named.name + ".json: " + error.what());
+      }
+    }
+    files_.emplace_back("index.html", html_page(sections_, messages_));
+  }
+
+  [[nodiscard]] const std::vector<std::string>& write(const std::filesystem::path& path) const {
+    for (const auto& [name, contents] : files_) write_atomically(path / name, contents);
+    return messages_;
+  }
+
+ private:
+  std::string unused_stem(const std::string& wanted) {
+    std::string stem = wanted;
+    for (int n = 2; !stems_.insert(stem).second; ++n) stem = fmt::format("{}-{}", wanted, n);
+    return stem;
+  }
+
+  void add(const NamedReport& named) {
+    const Field report(*named.report);
+    Section section{one_line(named.name), report, content_of(report)};
+    files_.emplace_back(named.name + ".csv", report_csv(*named.report));
+    for (const bool detail : {false, true}) {
+      std::vector<Table> tables = section.content.tables;
+      std::erase_if(tables, [&](const Table& table) { return table.is_detail != detail; });
+      if (detail && tables.empty()) continue;
+      const std::string stem = detail ? unused_stem(named.name + "-details") : named.name;
+      files_.emplace_back(stem + ".tex", latex_tables(tables, stem));
+    }
+    for (const Figure& figure : section.content.figures) {
+      const bool takes_name = figure.name.empty() && section.stems.empty();
+      const std::string stem =
+          takes_name ? named.name : unused_stem(named.name + "-" + figure.name);
+      section.stems.push_back(one_line(stem));
+      section.drawings.push_back(draw(figure, stem));
+    }
+    sections_.push_back(std::move(section));
+  }
+
+  /// Returns the SVG; empty if gnuplot gave none.
+  std::string draw(const Figure& figure, const std::string& stem) {
+    files_.emplace_back(stem + ".gp", gnuplot_script(figure, stem));
+    std::string svg;
+    for (const Format format : {Format::svg, Format::pdf}) {
+      if (!has_gnuplot_) break;
+      const std::string file = stem + (format == Format::svg ? ".svg" : ".pdf");
+      try {
+        const std::optional<std::string> drawing = run_gnuplot(gnuplot_script(figure, format));
+        has_gnuplot_ = drawing.has_value();
+        if (!drawing) {
+          messages_.push_back(
+              std::string(gnuplot_missing) +
+              " and run rfde report. The data, the tables and the scripts are written");
+          break;
+        }
+        if (format == Format::svg) svg = *drawing;
+        files_.emplace_back(file, *drawing);
+      } catch (const GnuplotError& error) {
+        messages_.push_back(one_line(file) + " was not drawn: " + error.what());
+      }
+    }
+    return svg;
+  }
+
+  std::set<std::string> stems_;
+  std::vector<std::pair<std::string, std::string>> files_;
+  std::vector<Section> sections_;
+  std::vector<std::string> messages_;
+  bool has_gnuplot_ = true;
+};
+
+}  // namespace
+}  // namespace render
+
+std::vector<std::string> render_reports(const std::vector<NamedReport>& reports,
+                                        const std::filesystem::path& folder) {
+  return render::Folder(reports).write(folder);
+}
+
+std::vector<std::string> plot_solution(const Json& report, const std::filesystem::path& file) {
+  using namespace render;
+  const std::string extension = slug(file.extension().string());
+  if (extension != "svg" && extension != "pdf") {
+    throw std::invalid_argument(file.string() + ": the name of a plot must end in .svg or .pdf");
+  }
+  const Content content = content_of(Field(report));
+  if (content.figures.empty())
+    return {file.string() + " was not drawn: the solution has no points"};
+  const Figure& figure = content.figures.front();
+  try {
+    const auto drawing =
+        run_gnuplot(gnuplot_script(figure, extension == "svg" ? Format::svg : Format::pdf));
+    if (!drawing) return {gnuplot_missing};
+    write_atomically(file, *drawing);
+  } catch (const GnuplotError& error) {
+    return {file.string() + " was not drawn: " + error.what()};
+  }
+  return {};
+}
+
+}  // namespace rfde::detail

@@ -1,0 +1,200 @@
+// The analysis of methods, with their stability regions.
+#include "layout.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace rfde::detail::render {
+namespace {
+
+using Outline = std::vector<Point>;
+
+Outline outline_of(const Field& curve) {
+  Outline outline;
+  for (const Field& point : curve.items()) {
+    const Fields pair = point.items();
+    if (pair.size() == 2) outline.push_back({pair[0].number(), pair[1].number()});
+  }
+  return outline;
+}
+
+std::vector<Outline> closed_outlines(const Field& curves) {
+  std::vector<Outline> outlines;
+  for (const Field& curve : curves.items()) {
+    Outline outline = outline_of(curve);
+    if (outline.size() < 3) continue;
+    outline.push_back(outline.front());
+    outlines.push_back(std::move(outline));
+  }
+  return outlines;
+}
+
+bool encloses(const Outline& outline, const Point& point) {
+  bool inside = false;
+  for (std::size_t i = 1; i < outline.size(); ++i) {
+    const Point& a = outline[i - 1];
+    const Point& b = outline[i];
+    if ((a.y > point.y) != (b.y > point.y) &&
+        point.x < a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y))
+      inside = !inside;
+  }
+  return inside;
+}
+
+/// Paints from the outside in, so that holes come out white.
+void add_shading(Figure& figure, const std::vector<Outline>& outlines) {
+  std::vector<std::vector<const Outline*>> by_depth(outlines.size());
+  for (const Outline& outline : outlines) {
+    const auto depth = std::count_if(outlines.begin(), outlines.end(), [&](const Outline& other) {
+      return &other != &outline && encloses(other, outline.front());
+    });
+    by_depth[depth].push_back(&outline);
+  }
+  for (std::size_t depth = 0; depth < by_depth.size(); ++depth) {
+    for (const Outline* outline : by_depth[depth]) {
+      figure.curves.push_back(
+          {"", depth % 2 == 0 ? Curve::Look::shaded : Curve::Look::cleared, 0, *outline});
+    }
+  }
+}
+
+void add_boundary(Figure& figure, const std::vector<Outline>& outlines, const std::string& label,
+                  std::size_t style) {
+  Curve curve{outlines.empty() ? label + " (empty)" : label, Curve::Look::line, style};
+  for (const Outline& outline : outlines) {
+    curve.points.insert(curve.points.end(), outline.begin(), outline.end());
+    curve.points.push_back({std::numeric_limits<double>::quiet_NaN(), 0});
+  }
+  figure.curves.push_back(std::move(curve));
+}
+
+std::string equation(const std::string& right_side) { return symbol("x") + "′ = " + right_side; }
+
+Figure region_figure(const Group& group) {
+  const bool single = group.entries.size() == 1;
+  Figure figure{"region" + (group.name.empty() ? "" : "-" + group.name),
+                single ? group.labels[0] : "",
+                fmt::format("Stability for {}: {}.", equation(symbol("λx")),
+                            single ? "the method is stable in the shaded region"
+                                   : "each method is stable inside its curve"),
+                {"Re " + symbol("hλ")},
+                {"Im " + symbol("hλ")}};
+  figure.equal_scales = figure.zero_axes = true;
+  for (std::size_t i = 0; i < group.entries.size(); ++i) {
+    const std::vector<Outline> outlines = closed_outlines(group.entries[i]["stability_region"]);
+    if (single) add_shading(figure, outlines);
+    add_boundary(figure, outlines, single ? "" : group.labels[i], i);
+  }
+  return figure;
+}
+
+Figure delay_figure(const Field& analysis, const Field& region) {
+  const std::string method = analysis["method"].text();
+  const std::string ratio = fmt::format("{:.6g}", region["ratio"].number());
+  Figure figure{"delay-" + slug(method + " " + ratio),
+                method + ", τ/h = " + ratio,
+                fmt::format("Stability for {}: {} with {} = {} is stable in the shaded region, and "
+                            "the equation to the left of the bold line.",
+                            equation(symbol("ax") + " + " + symbol("bx") + "(" + symbol("t") +
+                                     " − " + symbol("τ") + ")"),
+                            method, symbol("τ/h"), ratio),
+                {symbol("aτ")},
+                {symbol("bτ")}};
+  figure.zero_axes = true;
+  const std::vector<Outline> outlines = closed_outlines(region["boundary"]);
+  add_shading(figure, outlines);
+  figure.curves.push_back(
+      {"equation", Curve::Look::bold_line, 0, outline_of(region["equation_boundary"]), false});
+  add_boundary(figure, outlines, "method", 0);
+  // The corner of the equation's region belongs in every such figure.
+  figure.curves.push_back({"", Curve::Look::guide, 0, {{1.2, -1}}});
+  return figure;
+}
+
+Table order_table(const Fields& analyses) {
+  Table table{
+      "Orders that the conditions prove at least, and the error constant at the end of a step.",
+      {"method", "stages", "uniform order", "discrete order", "uniform stage order",
+       "error constant", "arithmetic"}};
+  for (const Field& entry : analyses) {
+    Cells row{entry["method"].text()};
+    for (const char* key : {"stages", "uniform_order", "discrete_order", "uniform_stage_order"}) {
+      row.push_back(fixed(entry[key].number(), 0));
+    }
+    row.insert(row.end(), {scientific(entry["error_constant"]["value"].number(), 2),
+                           entry["arithmetic"].text()});
+    table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+Table stability_table(const Fields& analyses) {
+  Table table{"Zero-stability, and the stability intervals for " + equation(symbol("λx")) + ".",
+              {"method", "zero-stability", "parasitic root", "real interval", "imaginary interval",
+               "real, per evaluation"}};
+  for (const Field& entry : analyses) {
+    Cells row{entry["method"].text(), entry["zero_stability"].text()};
+    for (const char* key : {"parasitic_root", "real_stability_interval",
+                            "imaginary_stability_interval", "real_interval_per_evaluation"}) {
+      row.push_back(fixed(entry[key].number(), 3));
+    }
+    table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+std::string summary(const Field& entry) {
+  return fmt::format(
+      "{} has, with {} evaluations a step, at least the uniform order {} and the stage order {}; "
+      "its real stability interval is {}.",
+      entry["method"].text(), fixed(entry["evaluations_per_step"].number(), 0),
+      fixed(entry["uniform_order"].number(), 0), fixed(entry["uniform_stage_order"].number(), 0),
+      fixed(entry["real_stability_interval"].number(), 3));
+}
+
+std::vector<Finding> findings_of(const Fields& analyses) {
+  std::vector<Finding> findings;
+  const Fields strong = having(analyses, "zero_stability", "strong");
+  if (analyses.size() <= 2) {
+    for (const Field& entry : analyses) findings.push_back({summary(entry)});
+  } else if (!strong.empty()) {
+    const auto best =
+        std::max_element(strong.begin(), strong.end(), [](const Field& a, const Field& b) {
+          return a["uniform_order"].number() < b["uniform_order"].number();
+        });
+    findings.push_back(
+        {fmt::format("{} of {} methods are strongly zero-stable. None of them has a higher order "
+                     "than this one: {}",
+                     strong.size(), analyses.size(), summary(*best))});
+  }
+  for (const Field& entry : analyses) {
+    const std::string stability = entry["zero_stability"].text();
+    if (stability == "strong") continue;
+    findings.push_back(
+        {fmt::format("{} is {} zero-stable: its parasitic root is {}.", entry["method"].text(),
+                     stability == "weak" ? "only weakly" : "not",
+                     general(entry["parasitic_root"].number(), 6)),
+         true});
+  }
+  return findings;
+}
+
+}  // namespace
+
+Content analysis_content(const Fields& analyses) {
+  Content content{"Order conditions and stability",
+                  findings_of(analyses),
+                  {order_table(analyses), stability_table(analyses)}};
+  for (const Group& group : groups_of(analyses, 4)) content.figures.push_back(region_figure(group));
+  for (const Field& analysis : analyses) {
+    for (const Field& region : analysis["delay_regions"].items()) {
+      if (!region["boundary"].items().empty())
+        content.figures.push_back(delay_figure(analysis, region));
+    }
+  }
+  return content;
+}
+
+}  // namespace rfde::detail::render
