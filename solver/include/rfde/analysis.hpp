@@ -99,8 +99,12 @@ class LinearStability {
  public:
   explicit LinearStability(const Method& method);
 
-  /// The root of largest modulus of the recurrence. Near 0 it approximates e^z.
-  [[nodiscard]] std::complex<double> dominant_root(std::complex<double> z) const;
+  /// The roots of the recurrence, by falling modulus. Near z = 0 one of them approximates e^z,
+  /// and in a strongly zero-stable method that is the dominant one.
+  [[nodiscard]] std::vector<std::complex<double>> roots(std::complex<double> z) const;
+  [[nodiscard]] std::complex<double> dominant_root(std::complex<double> z) const {
+    return roots(z).front();
+  }
   [[nodiscard]] bool is_stable(std::complex<double> z) const;
 
   /// The largest r such that all of [−r, 0] is stable.

@@ -22,7 +22,7 @@ LinearStability::LinearStability(const Method& method) {
   imaginary_interval_ = found.imaginary_interval;
 }
 
-std::complex<double> LinearStability::dominant_root(std::complex<double> z) const {
+std::vector<std::complex<double>> LinearStability::roots(std::complex<double> z) const {
   const auto p = detail::polynomial_at(characteristic_, std::complex<long double>(z), 1.0L);
   const auto n = static_cast<Eigen::Index>(p.size()) - 1;
   Eigen::MatrixXcd companion = Eigen::MatrixXcd::Zero(n, n);
@@ -33,9 +33,10 @@ std::complex<double> LinearStability::dominant_root(std::complex<double> z) cons
   // A companion matrix is in Hessenberg form already.
   Eigen::ComplexSchur<Eigen::MatrixXcd> schur(n);
   schur.computeFromHessenberg(companion, companion, false);
-  Eigen::Index largest = 0;
-  schur.matrixT().diagonal().cwiseAbs().maxCoeff(&largest);
-  return schur.matrixT()(largest, largest);
+  std::vector<std::complex<double>> all(n);
+  for (Eigen::Index j = 0; j < n; ++j) all[j] = schur.matrixT()(j, j);
+  std::sort(all.begin(), all.end(), [](auto a, auto b) { return std::norm(a) > std::norm(b); });
+  return all;
 }
 
 bool LinearStability::is_stable(std::complex<double> z) const {
