@@ -25,10 +25,45 @@ add_custom_target(rfde_build_info BYPRODUCTS ${build_info} VERBATIM
           -DTEMPLATE=${build_info}.in -DOUTPUT=${build_info}
           -P ${CMAKE_CURRENT_SOURCE_DIR}/build_info.cmake)
 
+# The project's own study file, so that the installed command has it in any folder.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS paper.json)
+file(READ paper.json own_studies)
+file(CONFIGURE OUTPUT own_studies.cpp @ONLY CONTENT [[
+#include <rfde/detail/report.hpp>
+
+std::string_view rfde::detail::own_study_file() { return R"json(@own_studies@)json"; }
+]])
+
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-rfde_library(studies ${sources} ${build_info})
+rfde_library(studies ${sources} ${build_info} ${CMAKE_CURRENT_BINARY_DIR}/own_studies.cpp)
 add_dependencies(rfde_studies rfde_build_info)
 target_link_libraries(rfde_studies PUBLIC rfde::problems nlohmann_json::nlohmann_json fmt::fmt
                                    PRIVATE TBB::tbb)
-# The solver does the heavy work. This halves the time to build.
+
+file(GLOB command_sources CONFIGURE_DEPENDS command/*.cpp)
+add_executable(rfde_command ${command_sources})
+set_target_properties(rfde_command PROPERTIES OUTPUT_NAME rfde)
+target_link_libraries(rfde_command PRIVATE rfde::studies CLI11::CLI11)
+rfde_configure(rfde_command)
+
+# The solver does the heavy work. Optimising less here halves the time to build.
 target_compile_options(rfde_studies PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+target_compile_options(rfde_command PRIVATE -O0)
+
+if(RFDE_BUILD_TESTS)
+  file(GLOB_RECURSE tests CONFIGURE_DEPENDS tests/*.cpp)
+  rfde_test(studies_tests SOURCES ${tests} LIBRARIES rfde::studies)
+  find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
+  target_include_directories(studies_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
+  target_compile_definitions(studies_tests PRIVATE VALIJSON_USE_EXCEPTIONS=1
+                             RFDE_COMMAND="$<TARGET_FILE:rfde_command>")
+  target_compile_options(studies_tests PRIVATE -O0)
+  add_dependencies(studies_tests rfde_command)
+
+  file(GLOB reports CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/results/reference/*.json)
+  list(FILTER reports EXCLUDE REGEX "/bench[^/]*$")
+  foreach(report IN LISTS reports)
+    get_filename_component(name ${report} NAME_WLE)
+    add_test(NAME ReferenceRun.${name} COMMAND rfde_command check ${report})
+  endforeach()
+endif()

@@ -35,7 +35,8 @@ bool is_plain_list(const Json& json) {
 void append(std::string& text, const Json& json, std::size_t indent) {
   constexpr std::size_t longest_line = 330;
   const bool may_fit = indent > 0 && json.size() < longest_line;
-  if (json.is_primitive() || is_plain_list(json) || (may_fit && one_line(json).size() < longest_line)) {
+  if (json.is_primitive() || is_plain_list(json) ||
+      (may_fit && one_line(json).size() < longest_line)) {
     text += one_line(json);
     return;
   }
@@ -60,8 +61,12 @@ std::string json_text(const Json& json) {
 Json provenance(std::string_view precision, const Json& request) {
   static const std::string cpu = cpu_name();
   const BuildInfo build = build_info();
-  return {{"version", build.version}, {"commit", build.commit}, {"compiler", build.compiler},
-          {"flags", build.flags},     {"cpu", cpu},             {"precision", precision},
+  return {{"version", build.version},
+          {"commit", build.commit},
+          {"compiler", build.compiler},
+          {"flags", build.flags},
+          {"cpu", cpu},
+          {"precision", precision},
           {"request", request}};
 }
 

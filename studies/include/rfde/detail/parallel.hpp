@@ -1,0 +1,30 @@
+// Independent runs on all cores, and their progress.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <string>
+
+namespace rfde::detail {
+
+/// Calls job(0) … job(count − 1) in any order, and may be nested. If jobs throw, the exception
+/// of the first of them is passed on, whatever the number of threads.
+void for_each_index(std::size_t count, const std::function<void(std::size_t)>& job);
+
+/// For the whole process; 0 for all cores.
+void limit_threads(std::size_t threads);
+
+/// While one exists, a line on a terminal's standard error counts the finished runs.
+class Progress {
+ public:
+  explicit Progress(std::string label);
+  ~Progress();
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  static void expect_series(std::size_t count);
+  static void series_done();
+  static void run_done();
+};
+
+}  // namespace rfde::detail

@@ -1,0 +1,61 @@
+// Reports: making, reading, printing and checking them.
+#pragma once
+
+#include <rfde/detail/json.hpp>
+#include <rfde/detail/request.hpp>
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace rfde::detail {
+
+/// Runs the study and returns its report.
+Json run_study(const Request& request);
+
+Json methods_report();
+Json problems_report();
+
+/// Why a solve, or a reference solution, did not reach its end.
+std::vector<std::string> failures(const Json& report);
+
+/// Throws InputError unless the file holds a report of a version that this release reads.
+Json read_report(const std::filesystem::path& path);
+
+/// The files themselves, and the JSON files directly inside the folders.
+std::vector<std::filesystem::path> report_files(const std::vector<std::string>& paths);
+
+enum class Detail { summary, full };
+
+/// Tables for a terminal.
+std::string report_text(const Json& report, Detail detail);
+
+/// Users' text without the characters that would control a terminal.
+std::string printable(std::string text);
+
+struct Comparison {
+  /// True if both reports come from one build on one kind of processor, and must agree in full.
+  bool strict = false;
+  std::vector<std::string> differences;
+};
+
+/// Timings and provenance aside. Between different builds, so are the effects of rounding.
+Comparison compare_reports(const Json& stored, const Json& fresh);
+
+/// Runs the report's request again, and compares. `label` names the report in messages.
+Comparison check_report(const Json& stored, const std::string& label);
+
+struct PlannedStudy {
+  std::string name, title;
+  Request request;
+};
+
+/// Reads and validates all the studies of a file. Paths in it are relative to `folder`.
+std::vector<PlannedStudy> read_study_file(const std::string& text, const std::string& label,
+                                          const std::filesystem::path& folder);
+
+/// The text of studies/paper.json.
+std::string_view own_study_file();
+
+}  // namespace rfde::detail

@@ -1,0 +1,90 @@
+// Independent runs on all cores, and their progress.
+#include <rfde/detail/parallel.hpp>
+
+#include <tbb/global_control.h>
+#include <tbb/parallel_for.h>
+#include <unistd.h>
+
+#include <chrono>
+#include <cstdio>
+#include <exception>
+#include <memory>
+#include <mutex>
+#include <vector>
+
+namespace rfde::detail {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+
+struct Counts {
+  bool visible = false;
+  std::string label;
+  std::size_t series = 0;
+  std::size_t series_done = 0;
+  std::size_t runs_done = 0;
+  Clock::time_point shown{};
+};
+
+void update(const std::function<void(Counts&)>& change) {
+  static Counts counts;
+  static std::mutex mutex;
+  const std::lock_guard lock(mutex);
+  change(counts);
+  if (!counts.visible || Clock::now() - counts.shown < std::chrono::milliseconds(100)) return;
+  counts.shown = Clock::now();
+  std::fprintf(stderr, "\r\033[K%s", counts.label.c_str());
+  if (counts.series == 0) return;
+  std::fprintf(stderr, ": %zu of %zu series, %zu runs", counts.series_done, counts.series,
+               counts.runs_done);
+}
+
+}  // namespace
+
+void for_each_index(std::size_t count, const std::function<void(std::size_t)>& job) {
+  std::vector<std::exception_ptr> errors(count);
+  const auto guarded = [&](std::size_t i) {
+    try {
+      job(i);
+    } catch (...) {
+      errors[i] = std::current_exception();
+    }
+  };
+  tbb::parallel_for(std::size_t{0}, count, guarded, tbb::simple_partitioner());
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+void limit_threads(std::size_t threads) {
+  static std::unique_ptr<tbb::global_control> limit;
+  limit.reset();
+  if (threads == 0) return;
+  limit =
+      std::make_unique<tbb::global_control>(tbb::global_control::max_allowed_parallelism, threads);
+}
+
+Progress::Progress(std::string label) {
+  update([&](Counts& counts) { counts = {isatty(STDERR_FILENO) != 0, std::move(label)}; });
+}
+
+Progress::~Progress() {
+  update([](Counts& counts) {
+    if (counts.visible) std::fputs("\r\033[K", stderr);
+    counts.visible = false;
+  });
+}
+
+void Progress::expect_series(std::size_t count) {
+  update([&](Counts& counts) { counts.series += count; });
+}
+
+void Progress::series_done() {
+  update([](Counts& counts) { ++counts.series_done; });
+}
+
+void Progress::run_done() {
+  update([](Counts& counts) { ++counts.runs_done; });
+}
+
+}  // namespace rfde::detail

@@ -1,0 +1,184 @@
+// Compares two reports of one request.
+//
+// Another compiler or processor rounds differently. That changes errors by their rounding level,
+// and can change the iterations of the starter and the sequence of adaptive steps.
+#include <rfde/detail/report.hpp>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace rfde::detail {
+namespace {
+
+/// How far two values may lie apart. Members inherit it.
+struct Slack {
+  double relative = 1e-7;
+  double absolute = 0;
+  bool any = false;
+
+  [[nodiscard]] bool allows(double a, double b) const {
+    return std::abs(a - b) <= absolute + relative * std::max(std::abs(a), std::abs(b));
+  }
+};
+
+constexpr Slack anything{0, 0, true};
+constexpr Slack within_factor_ten{0.9};
+
+bool among(const std::string& key, std::initializer_list<const char*> keys) {
+  return std::find(keys.begin(), keys.end(), key) != keys.end();
+}
+
+double largest(const Json& json) {
+  if (json.is_number()) return std::abs(json.get<double>());
+  double size = 0;
+  if (json.is_structured()) {
+    for (const Json& item : json) size = std::max(size, largest(item));
+  }
+  return size;
+}
+
+double largest_of(const Json& object, const char* key) {
+  return object.contains(key) ? largest(object[key]) : 0;
+}
+
+class Comparer {
+ public:
+  Comparer(const Json& request, Comparison& result)
+      : request_(request),
+        result_(result),
+        adaptive_(request.contains("tolerances") || request.contains("rtol")) {}
+
+  void compare(const std::string& path, const Json& stored, const Json& fresh, const Slack& slack) {
+    if (slack.any) return;
+    if (stored.is_object() && fresh.is_object()) return compare_objects(path, stored, fresh, slack);
+    if (stored.is_array() && fresh.is_array()) return compare_arrays(path, stored, fresh, slack);
+    if (stored.is_number() && fresh.is_number() ? slack.allows(stored, fresh) : stored == fresh)
+      return;
+    differ(path, fmt::format("stored {}, now {}", brief(stored), brief(fresh)));
+  }
+
+ private:
+  static std::string brief(const Json& value) {
+    const std::string text = value.dump(-1, ' ', true, Json::error_handler_t::replace);
+    return text.size() > 80 ? text.substr(0, 77) + "..." : text;
+  }
+
+  void differ(const std::string& path, const std::string& how) {
+    result_.differences.push_back(path + ": " + how);
+  }
+
+  void compare_arrays(const std::string& path, const Json& stored, const Json& fresh,
+                      const Slack& slack) {
+    // An automatic sweep may meet rounding one batch earlier or later.
+    const bool open_ended = !result_.strict && !adaptive_ && path.starts_with("series") &&
+                            path.ends_with(".runs") && !request_.contains("steps");
+    const auto [fewer, more] = std::minmax({stored.size(), fresh.size()});
+    if (more - fewer > (open_ended ? 2U : 0U)) {
+      return differ(path, fmt::format("stored {} entries, now {}", stored.size(), fresh.size()));
+    }
+    for (std::size_t i = 0; i < fewer; ++i)
+      compare(fmt::format("{}[{}]", path, i), stored[i], fresh[i], slack);
+  }
+
+  void compare_objects(const std::string& path, const Json& stored, const Json& fresh,
+                       const Slack& slack) {
+    const auto place = [&](const std::string& key) {
+      return path.empty() ? key : path + "." + key;
+    };
+    for (const auto& item : stored.items()) {
+      const std::string& key = item.key();
+      if (key == "seconds" ||
+          (path.empty() && among(key, {"provenance", "name", "title", "position"})))
+        continue;
+      const Slack allowed = result_.strict ? slack : slack_for(key, fresh, slack);
+      if (fresh.contains(key)) {
+        compare(place(key), item.value(), fresh[key], allowed);
+      } else if (!allowed.any) {
+        differ(place(key), "stored, but not reported now");
+      }
+    }
+    // A later release may add fields, but none of the results may be missing.
+    for (const auto& item : fresh.items()) {
+      const bool essential =
+          among(item.key(), {"series", "curves", "analyses", "runs", "error", "x"});
+      if ((result_.strict || essential) && !stored.contains(item.key()))
+        differ(place(item.key()), "not stored");
+    }
+  }
+
+  /// For a member of an object of the fresh report.
+  [[nodiscard]] Slack slack_for(const std::string& key, const Json& owner,
+                                const Slack& inherited) const {
+    // Words quote numbers, and the fit follows from the errors.
+    if (among(key, {"message", "note", "warnings", "description", "residual_text", "fit",
+                    "uncertainty", "rejected", "breaking_points", "t_text", "x_text"})) {
+      return anything;
+    }
+    if (among(key, {"rounding_level", "estimated_error"})) return within_factor_ten;
+    if (among(key, {"stability_region", "boundary", "equation_boundary"})) return {2e-3, 2e-3};
+    if (key == "growth_rate") return {1e-6, 1e-8};
+    if (key == "evaluations") return {0.15, 50};
+    const bool failed = owner.contains("status") && owner["status"] != "success";
+    if (among(key, {"steps", "steps_taken"}) && (adaptive_ || failed)) return {0.15, 4};
+    if (among(key, {"h", "observed_order", "verdict"}) && adaptive_) return anything;
+    if (key == "observed_order") return order_slack(owner);
+    if (owner.contains("rounding_level")) return run_slack(key, owner, inherited);
+    if (owner.contains("x_end")) return solve_slack(key, owner, inherited);
+    return inherited;
+  }
+
+  static Slack order_slack(const Json& series) {
+    double uncertainty = 0;
+    for (const Json& fit : series.at("fit"))
+      uncertainty = std::max(uncertainty, largest_of(fit, "uncertainty"));
+    return {0, 0.05 + uncertainty};
+  }
+
+  [[nodiscard]] Slack run_slack(const std::string& key, const Json& run,
+                                const Slack& inherited) const {
+    const double noise = largest_of(run, "rounding_level");
+    if (key == "growth")
+      return largest_of(run, "error") < 1e3 * noise ? anything : Slack{1e-3, 1e-4};
+    if (key != "error") return inherited;
+    // Outside the stability region it is rounding errors that grow.
+    if (!run.value("stable", true)) return anything;
+    return {adaptive_ ? within_factor_ten.relative : 1e-4, 10 * noise};
+  }
+
+  [[nodiscard]] Slack solve_slack(const std::string& key, const Json& report,
+                                  const Slack& inherited) const {
+    const bool failed = report.at("status") != "success";
+    if (failed && among(key, {"t", "t_end"})) return {1e-3, 0};
+    if (key != "x" && key != "x_end") return inherited;
+    if (failed) return key == "x" ? Slack{0.9, 1e-3} : anything;
+    const double size = largest(report.at("x"));
+    return {0, adaptive_ ? 20 * (largest_of(request_, "atol") + largest_of(request_, "rtol") * size)
+                         : 1e-10 * size};
+  }
+
+  const Json& request_;
+  Comparison& result_;
+  bool adaptive_;
+};
+
+}  // namespace
+
+Comparison compare_reports(const Json& stored, const Json& fresh) {
+  const Json& before = stored.at("provenance");
+  const Json& now = fresh.at("provenance");
+  const auto keys = {"version", "commit", "compiler", "flags", "cpu"};
+  Comparison result;
+  result.strict = std::all_of(keys.begin(), keys.end(), [&](const char* key) {
+    return before.contains(key) && before[key] == now.at(key);
+  });
+  // As a stored report would be read back: with null for what is not finite.
+  const Json written = Json::parse(json_text(fresh));
+  Comparer(now.at("request"), result)
+      .compare("", stored, written, result.strict ? Slack{1e-14} : Slack{});
+  return result;
+}
+
+}  // namespace rfde::detail

@@ -1,0 +1,78 @@
+// Reads stored reports, and runs them again.
+#include <rfde/detail/json_reader.hpp>
+#include <rfde/detail/provenance.hpp>
+#include <rfde/detail/report.hpp>
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+namespace rfde::detail {
+
+namespace fs = std::filesystem;
+
+Json read_report(const fs::path& path) {
+  constexpr std::size_t max_report_bytes = std::size_t{1} << 30U;
+  const auto fail = [&](const std::string& cause) {
+    throw InputError(path.string() + ": " + cause);
+  };
+  const auto limit_depth = [&](int depth, Json::parse_event_t, Json&) {
+    if (depth > max_nesting) fail("brackets are nested too deeply for a report");
+    return true;
+  };
+  Json report;
+  try {
+    report = Json::parse(read_text_file(path, max_report_bytes), limit_depth, true, true);
+  } catch (const Json::exception& error) {
+    const std::string cause = error.what();
+    fail("this is not valid JSON:" + cause.substr(cause.find(']') + 1, 200));
+  }
+  const auto field = [&](const char* pointer) {
+    const Json::json_pointer place(pointer);
+    return report.contains(place) ? report[place] : Json();
+  };
+  const Json name = field("/schema/name");
+  if (!name.is_string() || !name.get<std::string>().starts_with("rfde.")) {
+    fail("this is not a report of rfde: it has no 'schema' with a name");
+  }
+  if (field("/schema/version") != schema_version) {
+    fail("the report has version " + field("/schema/version").dump() +
+         ", and this release reads version " + std::to_string(schema_version));
+  }
+  if (!field("/provenance").is_object()) fail("the report has no 'provenance'");
+  return report;
+}
+
+std::vector<fs::path> report_files(const std::vector<std::string>& paths) {
+  std::vector<fs::path> files;
+  for (const std::string& path : paths) {
+    std::error_code error;
+    if (!fs::is_directory(path, error)) {
+      files.emplace_back(path);
+      continue;
+    }
+    std::vector<fs::path> inside;
+    for (const auto& entry : fs::directory_iterator(path, error)) {
+      if (entry.path().extension() == ".json") inside.push_back(entry.path());
+    }
+    if (inside.empty())
+      throw InputError(path + ": the folder holds no .json file that can be read");
+    std::sort(inside.begin(), inside.end());
+    files.insert(files.end(), inside.begin(), inside.end());
+  }
+  return files;
+}
+
+Comparison check_report(const Json& stored, const std::string& label) {
+  const std::string kind = stored.at("schema").at("name");
+  if (kind == "rfde.methods") return compare_reports(stored, methods_report());
+  if (kind == "rfde.problems") return compare_reports(stored, problems_report());
+  if (kind == "rfde.bench" || kind == "rfde.check" || kind == "rfde.run") {
+    throw InputError(label + ": a report of kind " + kind + " holds no study to run again");
+  }
+  const std::string request = json_text(stored.at("provenance").at("request"));
+  return compare_reports(stored,
+                         run_study(read_request(parse_json(request, "the request in " + label))));
+}
+
+}  // namespace rfde::detail

@@ -1,0 +1,170 @@
+// The analysis of a method as text.
+#include "text_table.hpp"
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+namespace rfde::detail {
+namespace {
+
+/// A fraction as it is, and a long decimal cut to 10 digits.
+std::string figure(const Json& value) {
+  std::string text = cell(value);
+  const std::size_t exponent = text.find('e');
+  if (exponent == std::string::npos || exponent < 20) return text;
+  const long double number = std::strtold(text.c_str(), nullptr);
+  return fmt::format("{:.10g}", number);
+}
+
+std::string failure_text(const Json& failure) {
+  return fmt::format("{} (residual {})", cell(failure.at("condition")),
+                     figure(failure.at("residual_text")));
+}
+
+std::string polynomial_text(const Json& coefficients) {
+  std::string text;
+  for (std::size_t m = 0; m < coefficients.size(); ++m) {
+    std::string term = figure(coefficients[m]);
+    if (term == "0") continue;
+    const bool negative = term.starts_with('-');
+    if (!text.empty()) text += negative ? " - " : " + ";
+    text += term.substr(negative && !text.empty() ? 1 : 0);
+    if (m > 0) text += m == 1 ? " alpha" : fmt::format(" alpha^{}", m);
+  }
+  return text;
+}
+
+std::string orders_text(const Json& analysis) {
+  TextTable table({"local order", "proved at least", "by", "first condition that fails"}, "l");
+  std::string further;
+  for (const auto& item : analysis.at("proofs").items()) {
+    const Json& proof = item.value();
+    std::string name = item.key();
+    std::replace(name.begin(), name.end(), '_', ' ');
+    table.add({name, cell(proof.at("at_least")) + (proof.at("sharp") ? " (and no more)" : ""),
+               cell(proof.at("proof")), failure_text(proof.at("first_failure"))});
+    std::string digits;
+    for (const Json& near : proof.at("further")) {
+      digits += fmt::format("{} {} to {} digits", digits.empty() ? "" : ",", cell(near.at("order")),
+                            cell(near.at("digits")));
+    }
+    if (!digits.empty()) further += fmt::format("  {} order{}\n", name, digits);
+  }
+  return table.text() + (further.empty() ? "" : "\nFurther orders hold approximately\n" + further);
+}
+
+std::string theorems_text(const Json& analysis) {
+  TextTable table({"test", "would prove", "result"}, "l");
+  table.add({"continuity", "no jump between steps", analysis.at("continuous") ? "holds" : "fails"});
+  for (const Json& theorem : analysis.at("theorems")) {
+    table.add(
+        {cell(theorem.at("name")), cell(theorem.at("conclusion")),
+         theorem.at("holds") ? "holds" : "fails at " + failure_text(theorem.at("first_failure"))});
+  }
+  std::string levels;
+  for (const Json& level : analysis.at("levels")) levels += " " + cell(level);
+  return table.text() + "  Levels of the stages and the solution:" + levels + "\n";
+}
+
+/// For each row, the polynomials up to the first that is more than rounding; all for the solution.
+std::string gammas_text(const Json& analysis) {
+  std::string text = "The first Gamma polynomials that do not vanish (--json gives all)\n";
+  int shown = -1;
+  for (const Json& gamma : analysis.at("gamma")) {
+    const int stage = gamma.at("stage");
+    if (gamma.at("coefficients").empty() || (stage == shown && stage != 0)) continue;
+    shown = stage;
+    const std::string name =
+        fmt::format("Gamma_{}{}", stage == 0 ? "" : fmt::format("{},", stage), cell(gamma.at("k")));
+    text += fmt::format("  {} = {}\n      at 1: {}", name,
+                        polynomial_text(gamma.at("coefficients")), figure(gamma.at("at_one")));
+    text += stage == 0 ? "\n" : fmt::format("; at c_{}: {}\n", stage, figure(gamma.at("at_end")));
+  }
+  const Json& constant = analysis.at("error_constant");
+  return text +
+         fmt::format(
+             "\nError constants\n  Gamma_{}(1) = {}; over 2 - v(1): {}\n  max |Gamma_{}| = {}\n",
+             analysis.at("discrete_order").get<int>() + 1, figure(constant.at("text")),
+             cell(constant.at("scaled")), analysis.at("uniform_order").get<int>() + 1,
+             cell(constant.at("uniform")));
+}
+
+std::string delay_region_text(const Json& region) {
+  std::string text =
+      fmt::format("  x' = a x + b x(t - tau) at tau/h = {}: ", cell(region.at("ratio")));
+  std::array<double, 2> low{HUGE_VAL, HUGE_VAL};
+  std::array<double, 2> high{-HUGE_VAL, -HUGE_VAL};
+  for (const Json& curve : region.at("boundary")) {
+    for (const Json& point : curve) {
+      for (const std::size_t axis : {0, 1}) {
+        low.at(axis) = std::min(low.at(axis), point.at(axis).get<double>());
+        high.at(axis) = std::max(high.at(axis), point.at(axis).get<double>());
+      }
+    }
+  }
+  text += low[0] > high[0]
+              ? "no stable region was found\n"
+              : fmt::format(
+                    "the region lies within {:.3g} <= a tau <= {:.3g}, {:.3g} <= b tau <= {:.3g}\n",
+                    low[0], high[0], low[1], high[1]);
+  if (!region.contains("point")) return text;
+  const Json& point = region["point"];
+  return text + fmt::format("      at ({}, {}): {}, like exp({} t/tau)\n", cell(point.at("a")),
+                            cell(point.at("b")), point.at("stable") ? "stable" : "unstable",
+                            cell(point.at("growth_rate")));
+}
+
+std::string stability_text(const Json& analysis) {
+  const bool converges = analysis.at("convergence_order") != 0;
+  std::string text = fmt::format(
+      "Stability\n  zero-stability: {}; parasitic root v(1) - 1 = {}\n  {}\n"
+      "  x' = lambda x: real interval {} ({} per evaluation), imaginary interval {} ({})\n",
+      cell(analysis.at("zero_stability")), cell(analysis.at("parasitic_root"), ".9g"),
+      converges ? "global order at least " + cell(analysis.at("convergence_order"))
+                : "the method does not converge",
+      cell(analysis.at("real_stability_interval")),
+      cell(analysis.at("real_interval_per_evaluation"), ".4g"),
+      cell(analysis.at("imaginary_stability_interval")),
+      cell(analysis.at("imaginary_interval_per_evaluation"), ".4g"));
+  for (const Json& region : analysis.at("delay_regions")) text += delay_region_text(region);
+  return text + "  --out DIR draws the regions; --ratio R adds the one for a delay of R steps.\n";
+}
+
+std::string full_text(const Json& analysis) {
+  std::string c;
+  for (const Json& value : analysis.at("c")) c += (c.empty() ? "" : ", ") + cell(value);
+  return fmt::format(
+      "{}: {} method, c = ({}), evaluations per step: {}\n{}\nArithmetic: {}\n\n{}\n{}\n{}\n{}",
+      cell(analysis.at("method")), analysis.at("two_step") ? "two-step" : "one-step", c,
+      cell(analysis.at("evaluations_per_step")), cell(analysis.at("source")),
+      analysis.at("arithmetic") == "exact" ? "exact"
+                                           : "130 digits; a residual below 1e-100 counts as zero",
+      orders_text(analysis), theorems_text(analysis), gammas_text(analysis),
+      stability_text(analysis));
+}
+
+}  // namespace
+
+std::string analysis_text(const Json& report, Detail detail) {
+  const Json all = report.contains("analyses") ? report["analyses"] : Json::array({report});
+  std::string text;
+  TextTable table({"method", "uniform", "discrete", "stage", "zero-stability", "parasitic root",
+                   "real interval", "per evaluation", "error constant"},
+                  "lr");
+  for (const Json& analysis : all) {
+    if (detail == Detail::full) text += full_text(analysis) + (all.size() > 1 ? "\n" : "");
+    std::vector<std::string> row;
+    for (const char* key :
+         {"method", "uniform_order", "discrete_order", "uniform_stage_order", "zero_stability",
+          "parasitic_root", "real_stability_interval", "real_interval_per_evaluation"}) {
+      row.push_back(cell(analysis.at(key), ".3f"));
+    }
+    row.push_back(cell(analysis.at("error_constant").at("value"), ".2e"));
+    table.add(row);
+  }
+  return detail == Detail::full && all.size() == 1
+             ? text
+             : text + "Proved local orders, and stability\n" + table.text();
+}
+
+}  // namespace rfde::detail

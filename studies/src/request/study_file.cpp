@@ -1,0 +1,142 @@
+// Requests as JSON: in study files, and inside reports.
+#include <rfde/detail/json_reader.hpp>
+#include <rfde/detail/problem_source.hpp>
+#include <rfde/detail/report.hpp>
+
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <set>
+
+namespace rfde::detail {
+namespace {
+
+using Kind = JsonValue::Kind;
+
+Argument read_value(const std::string& key, const JsonValue& value) {
+  if (value.kind() != Kind::object || (key != "method" && key != "problem")) {
+    return {value.expression(), value.place()};
+  }
+  value.allow_keys({"file", "text"});
+  return {value.at("file").string(), value.place(), value.at("text").string()};
+}
+
+void read_key(const Key& key, const JsonValue& value, Arguments& arguments) {
+  if (key.kind == Key::Kind::toggle) {
+    if (value.boolean()) arguments.add(key.name, {"true", value.place()});
+  } else if (key.name == "set") {
+    for (const JsonValue& member : value.members()) {
+      arguments.add(key.name, {member.key() + "=" + member.expression(), member.key_place()});
+    }
+  } else if (value.kind() == Kind::array) {
+    if (value.items().empty()) value.fail("the list is empty");
+    const bool real = key.name == "at" || key.name == "z-values" || key.name == "ratio";
+    for (const JsonValue& item : real ? value.real_items() : value.items())
+      arguments.add(key.name, read_value(key.name, item));
+  } else {
+    arguments.add(key.name, read_value(key.name, value));
+  }
+}
+
+/// The name becomes the stem of files in the output folder, and must stay inside it.
+void check_name(const JsonValue& value) {
+  const std::string& name = value.string();
+  const auto forbidden = [](unsigned char c) {
+    return c < ' ' || c == 127 || c == '/' || c == '\\';
+  };
+  if (name.empty() || name.size() > 100 || name.front() == '.' ||
+      std::any_of(name.begin(), name.end(), forbidden)) {
+    value.fail(in_quotes(name) +
+               " cannot name files: use 1 to 100 bytes, with no slash and no dot at the start");
+  }
+}
+
+Json input_json(const std::string& name, const std::string& file, const std::string& contents) {
+  return contents.empty() ? Json(name) : Json{{"file", file}, {"text", contents}};
+}
+
+}  // namespace
+
+Request read_request(const JsonValue& entry, const std::filesystem::path& folder) {
+  Arguments arguments;
+  arguments.add("study", read_value("study", entry.at("study")));
+  const std::string kind = arguments.choice("study", study_kinds());
+
+  const std::vector<Key> keys = study_keys(kind);
+  std::vector<std::string> allowed{"study", "name", "title"};
+  for (const Key& key : keys) allowed.push_back(key.name);
+  entry.allow_keys(allowed);
+  if (kind == "order" || kind == "work" || kind == "solve") static_cast<void>(entry.at("problem"));
+  for (const Key& key : keys) {
+    if (const JsonValue* value = entry.find(key.name)) read_key(key, *value, arguments);
+  }
+  return make_request(kind, arguments, folder);
+}
+
+Json request_json(const Request& request) {
+  Json all;
+  for (const NamedMethod& named : request.methods) {
+    all["method"].push_back(input_json(named.method.name(), named.file, named.contents));
+  }
+  for (const NamedProblem& named : request.problems) {
+    all["problem"].push_back(input_json(named.source->name, named.file, named.source->text));
+  }
+  for (const auto& [name, value] : request.parameters) all["set"][name] = value;
+  if (request.until) all["until"] = *request.until;
+  all["precision"] = request.quad ? "quad" : "double";
+  all["start"] = request.exact_start ? "exact" : "starter";
+  all["local"] = request.local;
+  all["ignore-breaks"] = request.ignore_breaks;
+
+  const auto put = [&]<class Value>(const char* key, const Value& value) {
+    if (value != Value{}) all[key] = value;
+  };
+  put("steps", request.steps);
+  put("z", request.z);
+  put("z-values", request.z_values);
+  put("fixed-steps", request.fixed_steps);
+  put("parameter", request.parameter);
+  put("tolerances", request.tolerances);
+  put("rtol", request.rtol);
+  put("atol", request.atol);
+  put("max-steps", request.max_steps);
+  put("max-step", request.max_step);
+  put("at", request.at);
+  put("points", request.points);
+  put("ratio", request.ratios);
+  put("point", request.point);
+
+  Json json{{"study", request.study}};
+  for (const Key& key : study_keys(request.study)) {
+    if (all.contains(key.name)) json[key.name] = all[key.name];
+  }
+  return json;
+}
+
+std::vector<PlannedStudy> read_study_file(const std::string& text, const std::string& label,
+                                          const std::filesystem::path& folder) {
+  const JsonValue file = parse_json(text, label);
+  file.allow_keys({"studies", "version"});
+  if (const JsonValue* version = file.find("version")) static_cast<void>(version->integer(1, 1));
+  const JsonValue& entries = file.at("studies");
+  if (entries.items().empty()) entries.fail("there is no study in the list");
+
+  std::vector<PlannedStudy> studies;
+  std::set<std::string> names;
+  for (const JsonValue& entry : entries.items()) {
+    Request request = read_request(entry, folder);
+    const JsonValue* given = entry.find("name");
+    if (given != nullptr) check_name(*given);
+    const std::string name = given != nullptr
+                                 ? given->string()
+                                 : request.study + "-" + std::to_string(studies.size() + 1);
+    if (!names.insert(name).second) {
+      (given != nullptr ? *given : entry).fail("two studies are named " + in_quotes(name));
+    }
+    const JsonValue* title = entry.find("title");
+    studies.push_back({name, title != nullptr ? title->string() : "", std::move(request)});
+  }
+  return studies;
+}
+
+}  // namespace rfde::detail

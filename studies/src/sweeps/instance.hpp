@@ -1,0 +1,80 @@
+// What the studies need of a problem in one precision. Each function exists for double and Quad.
+#pragma once
+
+#include <rfde/detail/problem_source.hpp>
+#include <rfde/detail/sweeps.hpp>
+
+#include <functional>
+#include <vector>
+
+namespace rfde::detail {
+
+template <class T>
+Instance<T> instantiate(const NamedProblem& problem) {
+  return problem.source->instantiate<T>({problem.parameters, problem.until});
+}
+
+/// The breaking points that a tight adaptive solve meets.
+template <class T>
+std::vector<BreakingPoint<T>> locate_breaks(const DynamicProblem<T>& problem);
+
+/// Gives fixed steps the breaking points of delays that are not constant.
+template <class T>
+void complete_breaks(Instance<T>& instance) {
+  if (instance.breaks_known) return;
+  const auto located = locate_breaks(instance.problem);
+  instance.problem.breaks.insert(instance.problem.breaks.end(), located.begin(), located.end());
+}
+
+template <class T>
+struct Truth {
+  std::function<void(T t, VectorView<T> x)> function;
+  Reference reference;
+};
+
+/// A far more accurate solution than T can hold or fixed steps can reach, and its estimated error.
+template <class T>
+Truth<T> numerical_reference(const NamedProblem& problem);
+
+/// Measures the errors of single steps, from three points in the longest smooth part.
+template <class T>
+class LocalProbe {
+ public:
+  explicit LocalProbe(const Instance<T>& instance);
+
+  [[nodiscard]] double smooth_length() const { return static_cast<double>(to_ - from_); }
+  [[nodiscard]] Run measure(const Method& method, std::size_t steps) const;
+
+ private:
+  void measure_step(const Method& method, const T& sigma, const T& h, Run& run) const;
+  void measure_stages(const Method& method, const T& sigma, const T& h, Run& run) const;
+  [[nodiscard]] Vector<T> exact(const T& t) const;
+
+  /// With the exact solution as its history.
+  DynamicProblem<T> problem_;
+  T from_, to_;
+};
+
+/// The largest magnitude of a difference; infinite if it is not finite.
+template <class T>
+double distance(const Vector<T>& a, const Vector<T>& b) {
+  double largest = 0;
+  for (Index i = 0; i < a.size(); ++i) {
+    const double gap = std::abs(static_cast<double>(a[i] - b[i]));
+    if (!(gap <= largest))
+      largest = std::isnan(gap) ? std::numeric_limits<double>::infinity() : gap;
+  }
+  return largest;
+}
+
+template <class T>
+double magnitude(const Vector<T>& a) {
+  return static_cast<double>(a.template lpNorm<Eigen::Infinity>());
+}
+
+template <class T>
+double epsilon() {
+  return static_cast<double>(std::numeric_limits<T>::epsilon());
+}
+
+}  // namespace rfde::detail

@@ -1,0 +1,101 @@
+// One solve, with output at chosen times.
+#include "instance.hpp"
+
+namespace rfde::detail {
+namespace {
+
+constexpr std::size_t most_breaking_points = 100;
+constexpr std::size_t most_values = 50'000'000;
+
+template <class T>
+std::vector<T> output_times(const Request& request, const DynamicProblem<T>& problem) {
+  if ((request.at.size() + request.points) * problem.dimension > most_values) {
+    throw InputError("the output would hold more than " + std::to_string(most_values) +
+                     " numbers; ask for fewer times with --points or --at");
+  }
+  std::vector<T> times;
+  for (const std::string& time : request.at) {
+    times.push_back(evaluate_constant<T>(time, "--at"));
+    const T slack = 8 * std::numeric_limits<T>::epsilon() * (problem.t_end - problem.t0);
+    if (times.back() < problem.t0 || times.back() > problem.t_end + slack) {
+      throw InputError("--at: " + in_quotes(time) + " is outside the interval [" +
+                       text(problem.t0) + ", " + text(problem.t_end) + "]; --until moves its end");
+    }
+    times.back() = std::min(times.back(), problem.t_end);
+  }
+  for (std::size_t i = 1; i < request.points; ++i) {
+    times.push_back(problem.t0 + (problem.t_end - problem.t0) * static_cast<double>(i - 1) /
+                                     static_cast<double>(request.points - 1));
+  }
+  if (request.points > 0) times.push_back(problem.t_end);
+  return times;
+}
+
+template <class T>
+std::vector<double> rounded(const Vector<T>& x) {
+  std::vector<double> values;
+  for (Index i = 0; i < x.size(); ++i) values.push_back(static_cast<double>(x[i]));
+  return values;
+}
+
+template <class T>
+void add_row(SolveResult& result, const T& t, const Vector<T>& x) {
+  result.t.push_back(static_cast<double>(t));
+  result.x.push_back(rounded(x));
+  if constexpr (!std::is_same_v<T, double>) {
+    constexpr int digits = std::numeric_limits<T>::digits10;
+    result.t_text.push_back(t.str(digits));
+    auto& row = result.x_text.emplace_back();
+    for (Index i = 0; i < x.size(); ++i) row.push_back(x[i].str(digits));
+  }
+}
+
+template <class T>
+SolveResult solve_in(const Request& request) {
+  Instance<T> instance = instantiate<T>(request.problems.front());
+  Options<T> options{.method = request.methods.front().method};
+  options.output_times = output_times(request, instance.problem);
+  if (request.steps.empty()) {
+    options.rtol = request.rtol;
+    options.atol = request.atol;
+    options.max_step = request.max_step;
+    options.max_steps = request.max_steps;
+  } else {
+    options.steps = request.steps.front();
+    complete_breaks(instance);
+  }
+  const Solution<T> solution = solve(instance.problem, options);
+
+  SolveResult result;
+  result.components = instance.components;
+  result.warnings = solution.warnings();
+  result.status = to_string(solution.status());
+  result.message = solution.message();
+  result.t_end = static_cast<double>(solution.t_end());
+  const Vector<T> last = solution(solution.t_end());
+  result.x_end = rounded(last);
+  const std::vector<T>& times = solution.output_times();
+  for (std::size_t i = 0; i < times.size(); ++i) {
+    add_row<T>(result, times[i], solution.outputs().row(static_cast<Index>(i)).transpose());
+  }
+  // A grid of our own choosing ends where the solution does.
+  if (request.at.empty() && (times.empty() || times.back() < solution.t_end())) {
+    add_row(result, solution.t_end(), last);
+  }
+  result.evaluations = solution.counters().evaluations;
+  result.steps = solution.counters().steps;
+  result.rejected = solution.counters().rejected;
+  for (const BreakingPoint<T>& point : solution.breaking_points()) {
+    if (result.breaking_points.size() == most_breaking_points) break;
+    result.breaking_points.emplace_back(static_cast<double>(point.t), point.order);
+  }
+  return result;
+}
+
+}  // namespace
+
+SolveResult solve_study(const Request& request) {
+  return request.quad ? solve_in<Quad>(request) : solve_in<double>(request);
+}
+
+}  // namespace rfde::detail
