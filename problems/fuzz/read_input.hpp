@@ -19,12 +19,21 @@ inline int read_input(const std::string& bytes) {
     }
   };
   attempt([&] { evaluate_constant<double>(bytes); });
-  attempt([&] { parse_method(bytes, "input.json"); });
-  attempt([&] {
-    const Instance<double> instance = parse_model(bytes, "input.json").instantiate<double>();
-    evaluate_on_history(instance.problem, instance.problem.t_end);
-    check_exact(instance);
-  });
+  const auto method = [&](const std::string& text) { attempt([&] { parse_method(text, "input.json"); }); };
+  const auto model = [&](const std::string& text) {
+    attempt([&] {
+      const Instance<double> instance = parse_model(text, "input.json").instantiate<double>();
+      evaluate_on_history(instance.problem, instance.problem.t_end);
+      check_exact(instance);
+    });
+  };
+  method(bytes);
+  model(bytes);
+  // As an expression the bytes reach further than in a file that they must first get right.
+  const std::string value = '"' + bytes + '"';
+  method(R"({"c": [0], "A": [[]], "b": [)" + value + "]}");
+  model(R"({"history": {"x": 1}, "interval": [0, 2], "equations": {"x": )" + value + "}}");
+  model(R"json({"equations": {"x": "x(t - 1)"}, "interval": [0, 2], "history": {"x": )json" + value + "}}");
   return accepted;
 }
 
