@@ -19,7 +19,9 @@ inline int read_input(const std::string& bytes) {
     }
   };
   attempt([&] { evaluate_constant<double>(bytes); });
-  const auto method = [&](const std::string& text) { attempt([&] { parse_method(text, "input.json"); }); };
+  const auto method = [&](const std::string& text) {
+    attempt([&] { parse_method(text, "input.json"); });
+  };
   const auto model = [&](const std::string& text) {
     attempt([&] {
       const Instance<double> instance = parse_model(text, "input.json").instantiate<double>();
@@ -33,7 +35,8 @@ inline int read_input(const std::string& bytes) {
   const std::string value = '"' + bytes + '"';
   method(R"({"c": [0], "A": [[]], "b": [)" + value + "]}");
   model(R"({"history": {"x": 1}, "interval": [0, 2], "equations": {"x": )" + value + "}}");
-  model(R"json({"equations": {"x": "x(t - 1)"}, "interval": [0, 2], "history": {"x": )json" + value + "}}");
+  model(R"json({"equations": {"x": "x(t - 1)"}, "interval": [0, 2], "history": {"x": )json" +
+        value + "}}");
   return accepted;
 }
 

@@ -85,6 +85,8 @@ TEST_F(Rendering, FindingsFollowTheData) {
   EXPECT_THAT(page, HasSubstr("is lower than proved for b on p (2.00, proved 4)"));
   EXPECT_LT(page.find("lower than proved"), page.find("<table>"));
   EXPECT_THAT(file("r.tex"), HasSubstr("b & p & 4 & 2.00 $\\pm$ 0.02"));
+  EXPECT_THAT(file("r-details.tex"), HasSubstr("1.56$\\times$10\\textsuperscript{$-$2}"));
+  EXPECT_THAT(file("r.gp"), HasSubstr("'10^{−2}' 1e-2"));
   EXPECT_THAT(file("r.csv"), HasSubstr("\nb,p,converges,2,2,8,0.125,16,success,0.015625,\n"));
   EXPECT_THAT(file("r.gp"), HasSubstr("0.125 0.015625\n0.25 0.0625\n0.5 0.25\n"));
 }

@@ -37,7 +37,7 @@ struct Curve {
 };
 
 struct Axis {
-  std::string label;  ///< The project's own words.
+  std::string label;  ///< Either the project's own words, or free of markup.
   bool logarithmic = false;
   /// NaN until they are chosen; see fit_axes.
   double low = std::numeric_limits<double>::quiet_NaN();

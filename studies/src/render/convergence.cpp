@@ -52,6 +52,8 @@ std::vector<Figure> convergence_figures(const Fields& series, const std::string&
     add_reference_slopes(figure, {slopes.begin(), slopes.end()});
     figure.caption = fmt::format("{}: {} against the step size{}.{}", group.title, error, condition,
                                  slopes.empty() ? "" : " The numbered lines are reference slopes.");
+    if (!having(group.entries, "verdict", "diverges").empty())
+      figure.caption += " Errors that diverge may lie off the scale.";
     figures.push_back(std::move(figure));
   }
   return figures;

@@ -21,11 +21,11 @@ constexpr std::array colours{"#000000", "#0072b2", "#d55e00", "#007a5a",
                              "#a3478a", "#8a6500", "#555555"};
 constexpr std::array dashes{"solid", "(8,4)",  "(2,3)",         "(9,3,2,3)",
                             "(4,4)", "(14,4)", "(8,3,2,3,2,3)", "(2,7)"};
-constexpr std::array marks{7, 4, 9, 12, 5, 6, 11, 8, 13, 2, 10, 1};
+constexpr std::array marks{7, 4, 9, 12, 5, 6, 11, 8, 13, 10, 15, 14};
 
-std::string shortened(const std::string& text, std::size_t most = longest_label) {
-  if (width_of(text) <= most) return text;
-  std::size_t end = most - 1;
+std::string shortened(const std::string& text) {
+  if (width_of(text) <= longest_label) return text;
+  std::size_t end = longest_label - 1;
   while ((static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80) --end;
   return text.substr(0, end) + "…";
 }
@@ -43,6 +43,7 @@ struct Frame {
   double plot_height = 150;
   double key_columns = 1;
   double key_rows = 0;
+  bool names_inside = false;  ///< Long names of categories go above their rows.
 
   [[nodiscard]] double plot_width() const { return figure_width - left - right; }
   [[nodiscard]] double key_height() const {
@@ -63,8 +64,10 @@ Frame frame_of(const Figure& figure) {
   if (!figure.categories.empty()) {
     frame.left = 0;
     for (const std::string& name : figure.categories)
-      frame.left = std::max(frame.left, 10 + text_width(shortened(name, 30)));
-    const double row = figure.curves.size() > 4 ? 24 : 15;
+      frame.left = std::max(frame.left, 10 + text_width(name));
+    frame.names_inside = frame.left > 100;
+    if (frame.names_inside) frame.left = 14;
+    const double row = figure.curves.size() > 4 || frame.names_inside ? 25 : 15;
     frame.plot_height = row * static_cast<double>(figure.categories.size());
   }
   if (figure.equal_scales) frame.plot_height = 185;
@@ -74,7 +77,7 @@ Frame frame_of(const Figure& figure) {
     entries += curve.label.empty() ? 0 : 1;
     widest = std::max(widest, 32 + text_width(curve.label));
   }
-  frame.key_columns = std::max(1.0, std::min(std::floor((figure_width - 8) / widest), entries));
+  frame.key_columns = std::max(1.0, std::min(std::floor((figure_width - 16) / widest), entries));
   frame.key_rows = std::ceil(entries / frame.key_columns);
   frame.key_columns = std::ceil(entries / std::max(frame.key_rows, 1.0));
   return frame;
@@ -93,7 +96,7 @@ void equalise(Figure& figure, const Frame& frame) {
   widen(figure.y, frame.plot_height);
 }
 
-/// Powers of ten, thinned out on a long axis and joined by 2 and 5 on a short one.
+/// Powers of ten, thinned out on a long axis and joined by multiples on a short one.
 std::string logarithmic_tics(const Axis& axis, double most) {
   const double decades = std::log10(axis.high) - std::log10(axis.low);
   const int every = static_cast<int>(std::ceil(decades / most));
@@ -104,9 +107,10 @@ std::string logarithmic_tics(const Axis& axis, double most) {
     for (int digit = 1; digit <= (decades < 5 ? 9 : 1); ++digit) {
       const double value = digit * std::pow(10.0, power);
       if (value < axis.low || value > axis.high || (decades > 40 && power % stride != 0)) continue;
-      const bool named =
-          digit == 1 ? power % stride == 0 : decades < 1.6 && (digit == 2 || digit == 5);
-      const bool plain = decades < 1.6 && axis.low > 1e-4 && axis.high < 1e5;
+      const bool named = digit == 1      ? power % stride == 0
+                         : decades < 1.3 ? digit == 2 || digit == 5
+                                         : decades < 2.1 && digit == 3;
+      const bool plain = decades < 2.1 && axis.low > 1e-4 && axis.high < 1e5;
       const std::string label = !named ? "" : plain ? general(value) : scientific(value, 0);
       tics.push_back(
           fmt::format("{} {}e{} {}", to_enhanced_gnuplot(label), digit, power, named ? 0 : 1));
@@ -139,27 +143,31 @@ std::string axis_settings(char name, const Axis& axis, double most_tics) {
   return text + fmt::format("set {}tics ({})\n", name, joined(tics, ", "));
 }
 
-/// Axis labels may name a report's variable, so only those with markup are enhanced.
+/// Only the project's own labels have markup. Others may be a user's, and stay plain.
 std::string label_text(const std::string& label) {
   const bool marked =
       std::any_of(label.begin(), label.end(), [](char c) { return c > 0 && c < ' '; });
-  return marked ? to_enhanced_gnuplot(label) : to_gnuplot(label) + " noenhanced";
+  return marked ? to_enhanced_gnuplot(label) : to_gnuplot(shortened(label)) + " noenhanced";
 }
 
-std::string category_settings(const Figure& figure) {
+std::string category_settings(const Figure& figure, const Frame& frame) {
   const std::size_t count = figure.categories.size();
+  const double headroom = frame.names_inside ? 0.75 : 0.5;
   std::string text =
-      fmt::format("set yrange [{}:0.5]\nunset ytics\n", 0.5 - static_cast<double>(count));
+      fmt::format("set yrange [{}:{}]\n", headroom - static_cast<double>(count), headroom);
   for (std::size_t i = 0; i < count; ++i) {
-    text += fmt::format("set label {} at graph 0, first -{} right offset -0.7, 0 noenhanced\n",
-                        to_gnuplot(shortened(figure.categories[i], 30)), i);
+    const double row = -static_cast<double>(i);
+    text += fmt::format("set label {} at graph 0, first {} {} front noenhanced\n",
+                        to_gnuplot(shortened(figure.categories[i])),
+                        frame.names_inside ? row + 0.45 : row,
+                        frame.names_inside ? "left offset 0.7, 0" : "right offset -0.7, 0");
     if (i == 0) continue;
     text += fmt::format(
         "set arrow from graph 0, first {0} to graph 1, first {0} nohead back lc rgb '#bbbbbb' lw "
         "0.5\n",
-        0.5 - static_cast<double>(i));
+        row + headroom);
   }
-  return text;
+  return text + "unset ytics\n";
 }
 
 std::string settings(const Figure& figure, const Frame& frame) {
@@ -168,7 +176,7 @@ std::string settings(const Figure& figure, const Frame& frame) {
   std::string text = fmt::format(
       "set lmargin at screen {:.4f}\nset rmargin at screen {:.4f}\nset bmargin at screen "
       "{:.4f}\nset tmargin at screen {:.4f}\n"
-      "set border lw 0.7\nset tics scale 0.6, 0.3\nset grid back lc rgb '#dddddd' lw 0.5 dt "
+      "set border lw 0.7\nset tics scale 0.6, 0.3\nset grid back lt 1 lc rgb '#dddddd' lw 0.5 dt "
       "solid\nset clip two\n",
       frame.left / figure_width, 1 - frame.right / figure_width, floor,
       floor + frame.plot_height / height);
@@ -186,21 +194,19 @@ std::string settings(const Figure& figure, const Frame& frame) {
   if (figure.categories.empty()) {
     label(label_text(figure.y.label), 7 / figure_width, floor + frame.plot_height / 2 / height,
           " rotate by 90");
-    text += axis_settings('y', figure.y, figure.equal_scales ? 7 : 8);
+    text += axis_settings('y', figure.y, figure.equal_scales ? 7 : 8) + "set ytics offset 0.3, 0\n";
   } else {
-    text += category_settings(figure);
+    text += category_settings(figure, frame);
   }
-  text += "set xtics offset 0, 0.1\nset ytics offset 0.3, 0\n";
-  if (!figure.categories.empty()) text += "unset ytics\n";
-  if (figure.zero_axes) text += "set zeroaxis lc rgb '#777777' lw 0.6 dt solid\n";
+  if (figure.zero_axes) text += "set zeroaxis lt 1 lc rgb '#777777' lw 0.6 dt solid\n";
   for (const Annotation& note : figure.annotations) {
     text += fmt::format("set label {} at {:.6e}, {:.6e} left offset 0.3, 0 noenhanced\n",
                         to_gnuplot(note.text), note.at.x, note.at.y);
   }
-  if (frame.key_rows == 0) return text + "unset key\n";
+  if (frame.key_rows == 0) return text;
   return text + fmt::format(
                     "set key at screen 0.52, {:.4f} center top vertical maxrows {} Left reverse "
-                    "samplen 2.6 spacing 1.1 noenhanced\n",
+                    "samplen 2.6 noenhanced\n",
                     (frame.key_height() - 1) / height, frame.key_rows);
 }
 
@@ -217,8 +223,8 @@ std::string style_of(const Curve& curve) {
     case Curve::Look::guide: return "lines lc rgb '#555555' lw 0.7";
     case Curve::Look::shaded: return "filledcurves closed fc rgb '#d5e3ee' fs solid noborder";
     case Curve::Look::cleared: return "filledcurves closed fc rgb '#ffffff' fs solid noborder";
-    case Curve::Look::ticks: return "points lc rgb '#777777' lw 0.7 pt 2 ps 0.8*size";
-    case Curve::Look::bars: return "points lc rgb '#d55e00' pt 12 ps 1.9*size";
+    case Curve::Look::ticks: return "points lc rgb '#555555' lw 0.7 pt 6 ps 0.6*size";
+    case Curve::Look::bars: return "points lc rgb '#d55e00' pt 4 ps 1.6*size";
   }
   // clang-format on
   return "lines";
@@ -229,18 +235,20 @@ struct Script {
   std::string preamble;
   std::string plot;
 
-  /// `size` evens out the terminals' different ideas of a mark's size.
+  /// `size` and `leading` even out the terminals' different ideas of a mark and of a line of text.
   [[nodiscard]] std::string terminal(Format format) const {
-    if (format == Format::pdf) {
-      return fmt::format(
-          "set terminal pdfcairo size {:.4f}in, {:.4f}in font 'Helvetica,8' fontscale 0.75\nsize = "
-          "0.42\n",
-          figure_width / 72, frame.height() / 72);
-    }
-    return fmt::format(
-        "set terminal svg size {}, {} dynamic font 'Helvetica,16' linewidth 1.8 dashlength 1.3 "
-        "background 'white'\nsize = 0.95\n",
-        2 * figure_width, 2 * frame.height());
+    const std::string device =
+        format == Format::pdf
+            ? fmt::format(
+                  "pdfcairo size {:.4f}in, {:.4f}in font 'Helvetica,8' fontscale 0.75 linewidth "
+                  "1.5 dashlength 1.4\nsize = 0.58\nleading = 1.1\n",
+                  figure_width / 72, frame.height() / 72)
+            : fmt::format(
+                  "svg size {}, {} dynamic font 'Helvetica,16' linewidth 1.6 dashlength 1.1 "
+                  "background 'white'\nsize = 0.68\nleading = 0.87\n",
+                  2 * figure_width, 2 * frame.height());
+    return "set terminal " + device + "set key spacing leading\n" +
+           (frame.key_rows == 0 ? "unset key\n" : "");
   }
 };
 

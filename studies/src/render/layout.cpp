@@ -67,7 +67,7 @@ void add_reference_slopes(Figure& figure, const std::vector<int>& slopes) {
   const double width = std::log10(figure.x.high / figure.x.low);
   const double height = std::log10(figure.y.high) - std::log10(figure.y.low);
   // Long enough that the labels of neighbouring slopes do not touch.
-  const double run = std::clamp(0.06 * height, 0.16 * width, 0.45 * width);
+  const double run = std::clamp(0.06 * height, 0.16 * width, 0.6 * width);
   const double right = std::log10(figure.x.high) - 0.08 * width;
   const double left = right - run;
   const int steepest = *std::max_element(slopes.begin(), slopes.end());
@@ -79,11 +79,14 @@ void add_reference_slopes(Figure& figure, const std::vector<int>& slopes) {
     base = std::min(base, std::log10(point.y) - rise - 0.07 * height);
   }
   figure.y.low = std::min(figure.y.low, std::pow(10.0, base - 0.05 * height));
+  const double line = 0.052 * (std::log10(figure.y.high) - std::log10(figure.y.low));
+  double label = base - line;
   for (const int slope : slopes) {
+    label = std::max(label + line, base + slope * run);
     const Point tip{std::pow(10.0, right), std::pow(10.0, base + slope * run)};
     figure.curves.push_back(
         {"", Curve::Look::guide, 0, {{std::pow(10.0, left), std::pow(10.0, base)}, tip}});
-    figure.annotations.push_back({tip, std::to_string(slope)});
+    figure.annotations.push_back({{tip.x, std::pow(10.0, label)}, std::to_string(slope)});
   }
 }
 
@@ -117,12 +120,15 @@ Figure figure_of_runs(const Group& group, const Axis& x, const Axis& y,
   Figure figure{group.name, group.title, "", x, y};
   for (std::size_t i = 0; i < group.entries.size(); ++i) {
     Curve curve{group.labels[i], Curve::Look::marked_line, group.styles[i]};
-    for (const Field& run : group.entries[i].at("runs").items()) {
-      if (run["status"].text() == "success" && can_show(figure, point(run)))
-        curve.points.push_back(point(run));
-    }
-    std::stable_sort(curve.points.begin(), curve.points.end(),
-                     [](const Point& a, const Point& b) { return a.x < b.x; });
+    Fields runs = having(group.entries[i].at("runs").items(), "status", "success");
+    std::erase_if(runs, [&](const Field& run) { return !can_show(figure, point(run)); });
+    // Adaptive runs are joined in the order of their tolerances, even if their costs are not.
+    const auto rank = [&](const Field& run) {
+      return run["tolerance"].is_null() ? point(run).x : -run["tolerance"].number();
+    };
+    std::stable_sort(runs.begin(), runs.end(),
+                     [&](const Field& a, const Field& b) { return rank(a) < rank(b); });
+    for (const Field& run : runs) curve.points.push_back(point(run));
     const std::string verdict = group.entries[i]["verdict"].text();
     if (verdict == "diverges" || verdict == "exact") curve.label += " (" + verdict + ")";
     curve.sets_range = verdict != "diverges";

@@ -13,7 +13,7 @@ bool has_points(const Figure& figure);
 /// Chooses the ends of the axes that have none yet.
 void fit_axes(Figure& figure);
 
-/// Adds a fan of lines with these slopes, below the curves of a log-log figure.
+/// Adds a fan of lines with these ascending slopes, below the curves of a log-log figure.
 void add_reference_slopes(Figure& figure, const std::vector<int>& slopes);
 
 /// The entries that share a figure.

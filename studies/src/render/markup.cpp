@@ -41,7 +41,11 @@ std::string respelt(std::string_view text, const Spellings& spellings) {
   return result;
 }
 
-std::string with_minus(std::string_view number) { return respelt(number, {{'-', "−"}}); }
+std::string with_minus(std::string number) {
+  for (std::size_t at = number.find('-'); at != std::string::npos; at = number.find('-', at))
+    number.replace(at, 1, "−");
+  return number;
+}
 
 bool is_one_of(char32_t code, std::u32string_view set) { return set.find(code) != set.npos; }
 

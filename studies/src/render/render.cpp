@@ -49,6 +49,19 @@ Content content_of(const Field& report) {
   return content;
 }
 
+/// Nothing without gnuplot. Throws GnuplotError.
+std::optional<std::string> drawing_of(const Figure& figure, Format format) {
+  std::optional<std::string> drawing = run_gnuplot(gnuplot_script(figure, format));
+  if (!drawing || format != Format::svg) return drawing;
+  // gnuplot has no setting for the outlines of marks in SVG, which are too faint for print.
+  constexpr std::string_view faint = "stroke-width='0.222'";
+  const std::size_t end = drawing->find("</defs>");
+  for (std::size_t at = drawing->find(faint); at < end; at = drawing->find(faint, at)) {
+    drawing->replace(at, faint.size(), "stroke-width='0.450'");
+  }
+  return drawing;
+}
+
 /// The files of one folder, gathered before any is written so that a damaged report changes none.
 class Folder {
  public:
@@ -105,7 +118,7 @@ class Folder {
       if (!has_gnuplot_) break;
       const std::string file = stem + (format == Format::svg ? ".svg" : ".pdf");
       try {
-        const std::optional<std::string> drawing = run_gnuplot(gnuplot_script(figure, format));
+        const std::optional<std::string> drawing = drawing_of(figure, format);
         has_gnuplot_ = drawing.has_value();
         if (!drawing) {
           messages_.push_back(
@@ -148,8 +161,7 @@ std::vector<std::string> plot_solution(const Json& report, const std::filesystem
     return {file.string() + " was not drawn: the solution has no points"};
   const Figure& figure = content.figures.front();
   try {
-    const auto drawing =
-        run_gnuplot(gnuplot_script(figure, extension == "svg" ? Format::svg : Format::pdf));
+    const auto drawing = drawing_of(figure, extension == "svg" ? Format::svg : Format::pdf);
     if (!drawing) return {gnuplot_missing};
     write_atomically(file, *drawing);
   } catch (const GnuplotError& error) {

@@ -108,6 +108,12 @@ Figure delay_figure(const Field& analysis, const Field& region) {
   figure.curves.push_back(
       {"equation", Curve::Look::bold_line, 0, outline_of(region["equation_boundary"]), false});
   add_boundary(figure, outlines, "method", 0);
+  if (const Field point = region["point"]; !point.is_null()) {
+    figure.curves.push_back({point["stable"].is_true() ? "stable point" : "unstable point",
+                             Curve::Look::marks,
+                             0,
+                             {{point["a"].number(), point["b"].number()}}});
+  }
   // The corner of the equation's region belongs in every such figure.
   figure.curves.push_back({"", Curve::Look::guide, 0, {{1.2, -1}}});
   return figure;
@@ -147,11 +153,12 @@ Table stability_table(const Fields& analyses) {
 
 std::string summary(const Field& entry) {
   return fmt::format(
-      "{} has, with {} evaluations a step, at least the uniform order {} and the stage order {}; "
-      "its real stability interval is {}.",
-      entry["method"].text(), fixed(entry["evaluations_per_step"].number(), 0),
-      fixed(entry["uniform_order"].number(), 0), fixed(entry["uniform_stage_order"].number(), 0),
-      fixed(entry["real_stability_interval"].number(), 3));
+      "{} has at least the uniform order {} and the stage order {}, and the real stability "
+      "interval {}. Evaluations a step: {}.",
+      entry["method"].text(), fixed(entry["uniform_order"].number(), 0),
+      fixed(entry["uniform_stage_order"].number(), 0),
+      fixed(entry["real_stability_interval"].number(), 3),
+      fixed(entry["evaluations_per_step"].number(), 0));
 }
 
 std::vector<Finding> findings_of(const Fields& analyses) {
@@ -164,10 +171,9 @@ std::vector<Finding> findings_of(const Fields& analyses) {
         std::max_element(strong.begin(), strong.end(), [](const Field& a, const Field& b) {
           return a["uniform_order"].number() < b["uniform_order"].number();
         });
-    findings.push_back(
-        {fmt::format("{} of {} methods are strongly zero-stable. None of them has a higher order "
-                     "than this one: {}",
-                     strong.size(), analyses.size(), summary(*best))});
+    findings.push_back({fmt::format(
+        "{} of {} methods are strongly zero-stable. At the highest order among them, {}",
+        strong.size(), analyses.size(), summary(*best))});
   }
   for (const Field& entry : analyses) {
     const std::string stability = entry["zero_stability"].text();
@@ -181,6 +187,18 @@ std::vector<Finding> findings_of(const Fields& analyses) {
   return findings;
 }
 
+Finding point_finding(const Field& analysis, const Field& region) {
+  const Field point = region["point"];
+  const bool stable = point["stable"].is_true();
+  return {fmt::format("At {} = {} and {} = {}, {} with {} = {} is {}.", symbol("aτ"),
+                      general(point["a"].number()), symbol("bτ"), general(point["b"].number()),
+                      analysis["method"].text(), symbol("τ/h"), general(region["ratio"].number()),
+                      stable ? "stable"
+                             : fmt::format("unstable: errors grow like exp({} {})",
+                                           general(point["growth_rate"].number()), symbol("t/τ"))),
+          !stable};
+}
+
 }  // namespace
 
 Content analysis_content(const Fields& analyses) {
@@ -190,6 +208,7 @@ Content analysis_content(const Fields& analyses) {
   for (const Group& group : groups_of(analyses, 4)) content.figures.push_back(region_figure(group));
   for (const Field& analysis : analyses) {
     for (const Field& region : analysis["delay_regions"].items()) {
+      if (!region["point"].is_null()) content.findings.push_back(point_finding(analysis, region));
       if (!region["boundary"].items().empty())
         content.figures.push_back(delay_figure(analysis, region));
     }

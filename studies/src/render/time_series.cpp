@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace rfde::detail::render {
 namespace {
@@ -106,6 +107,7 @@ Figure solution_figure(const Field& report, const Cells& names) {
                      [](const Point& a, const Point& b) { return a.x < b.x; });
     curve.points = thinned(std::move(curve.points));
   }
+  if (names.size() == 1) figure.y.label = std::exchange(figure.curves[0].label, "");
   fit_time_axis(figure);
   return figure;
 }
