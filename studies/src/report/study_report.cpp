@@ -109,7 +109,7 @@ Json series_body(const std::vector<Series>& all, const Request& request) {
   return body;
 }
 
-Json curve_json(const ErrorCurve& curve) {
+Json error_curve_json(const ErrorCurve& curve) {
   Json json{{"method", curve.method},
             {"problem", curve.problem},
             {"zero_stability", to_string(curve.zero_stability)},
@@ -177,7 +177,7 @@ Json run_study(const Request& request) {
     warnings = result.warnings;
   } else if (kind == "longrun") {
     for (const ErrorCurve& curve : longrun_study(request))
-      body["curves"].push_back(curve_json(curve));
+      body["curves"].push_back(error_curve_json(curve));
   } else {
     const auto study = kind == "order" ? order_study : kind == "stiff" ? stiff_study : work_study;
     body = series_body(study(request), request);

@@ -86,7 +86,10 @@ std::string gammas_text(const Json& analysis) {
              "\nError constants\n  Gamma_{}(1) = {}; over 2 - v(1): {}\n  max |Gamma_{}| = {}\n",
              analysis.at("discrete_order").get<int>() + 1, figure(constant.at("text")),
              cell(constant.at("scaled")), analysis.at("uniform_order").get<int>() + 1,
-             cell(constant.at("uniform")));
+             cell(constant.at("uniform"))) +
+         (constant.at("text") == "0"
+              ? "  The leading error comes from the stages, not from Gamma.\n"
+              : "");
 }
 
 std::string delay_region_text(const Json& region) {
@@ -162,9 +165,15 @@ std::string analysis_text(const Json& report, Detail detail) {
     row.push_back(cell(analysis.at("error_constant").at("value"), ".2e"));
     table.add(row);
   }
+  std::string regions;
+  for (const Json& analysis : all) {
+    if (detail == Detail::full || analysis.at("delay_regions").empty()) continue;
+    regions += "  " + cell(analysis.at("method")) + "\n";
+    for (const Json& region : analysis["delay_regions"]) regions += delay_region_text(region);
+  }
   return detail == Detail::full && all.size() == 1
              ? text
-             : text + "Proved local orders, and stability\n" + table.text();
+             : text + "Proved local orders, and stability\n" + table.text() + regions;
 }
 
 }  // namespace rfde::detail

@@ -76,31 +76,43 @@ bool diverges(const Points& points) {
   return slopes[0] < -0.5 && slopes[1] < -0.5 && last.error > 10 * points[points.size() - 3].error;
 }
 
-/// Drops the finest points from where rounding sets in. Returns whether it does.
-bool drop_rounding(Points& points) {
-  const auto below = [&](std::size_t i, double factor) {
-    return points[i].error <= factor * points[i].rounding_level;
+/// Where the finest errors, near rounding level, stop falling; the end if they do not.
+std::size_t plateau_start(const Points& points) {
+  const auto near_rounding = [&](std::size_t i) {
+    return points[i].error <= noise_reach * points[i].rounding_level;
   };
-  std::size_t keep = points.size();
-  // A small error among large ones is a lucky cancellation, not rounding.
-  for (std::size_t i = points.size(); i-- > 0 && below(i, noise_reach);) {
-    if (below(i, 1)) keep = i;
+  std::size_t start = points.size();
+  if (start < 2 || !near_rounding(start - 1)) return start;
+  const double overall = slope_between(points.front(), points.back());
+  if (slope_between(points[start - 2], points.back()) > std::max(0.5, overall / 3)) return start;
+  --start;
+  while (start >= 2 && near_rounding(start - 1) &&
+         !(slope_between(points[start - 2], points[start - 1]) > std::max(0.5, overall / 3) &&
+           points[start - 1].error > 3 * points.back().error)) {
+    --start;
   }
-  // Amplified noise shows as a tail that has stopped falling.
-  std::size_t flat = keep;
-  while (flat >= 2 && below(flat - 1, noise_reach) &&
-         !(slope_between(points[flat - 2], points.back()) > 0.5)) {
-    --flat;
-  }
-  if (flat < keep && keep == points.size()) {
-    double noise = 0;
-    for (std::size_t i = flat; i < keep; ++i) noise = std::max(noise, points[i].error);
-    for (keep = flat; keep > 0 && points[keep - 1].error < 10 * noise;) --keep;
-  }
-  const bool reached = keep < points.size();
-  points.resize(keep);
+  return start;
+}
+
+/// Drops the finest points that are plainly rounding. The nominal level is a cautious guess, so
+/// points somewhat below it are kept for now.
+void drop_rounding(Points& points, Fit& fit) {
+  if (points.empty()) return;
+  const Point last = points.back();
+  const std::size_t plateau = plateau_start(points);
+  double noise = 0;
+  for (std::size_t i = plateau; i < points.size(); ++i) noise = std::max(noise, points[i].error);
+  const bool flat = plateau < points.size();
+  const bool all_rounding = std::all_of(points.begin(), points.end(), [](const Point& point) {
+    return point.error <= point.rounding_level;
+  });
+  fit.reached_rounding = flat || all_rounding || last.error <= last.rounding_level / 16;
+
+  const auto is_noise = [&](const Point& point) {
+    return all_rounding || point.error <= std::max(10 * noise, point.rounding_level / 16);
+  };
+  for (; !points.empty() && is_noise(points.back()); points.pop_back()) fit.met_rounding = true;
   std::erase_if(points, [](const Point& point) { return point.error == 0; });
-  return reached;
 }
 
 /// The finest points that have no failed run between them.
@@ -135,14 +147,49 @@ bool scattered(const std::vector<double>& slopes) {
   return false;
 }
 
-/// The slopes approach a limit. The uncertainty covers the drift that a term O(h) has left.
+/// Near rounding level, a point counts only if its slope agrees with those before it.
+void drop_doubtful(Points& points, Fit& fit) {
+  const auto within = [](const Point& point, double factor) {
+    return point.error <= factor * point.rounding_level;
+  };
+  for (Points kept = points; kept.size() >= 3; kept.pop_back()) {
+    const std::vector<double> slopes = slopes_of(kept);
+    const bool whole = kept.size() == points.size();
+    if (agreeing(slopes, 0.12) >= (whole && !scattered(slopes) ? 2 : 3) ||
+        agreeing(slopes, 0.25) >= 5) {
+      fit.met_rounding = fit.met_rounding || !whole;
+      points = kept;
+      return;
+    }
+    if (!within(kept.back(), noise_reach)) break;
+  }
+  for (; !points.empty() && within(points.back(), 1); points.pop_back()) fit.met_rounding = true;
+}
+
+/// The slopes approach a limit. The uncertainty covers the drift that is left if they do so like
+/// √h, as they do where a delay vanishes.
 void fit_tail(const Points& points, std::size_t slope_count, Fit& fit) {
   const Points tail = finest(points, slope_count + 1);
   fit_points(tail, fit);
   const std::vector<double> slopes = slopes_of(tail);
-  const double ratio = std::pow(tail.front().h / tail.back().h, (slope_count - 1.0) / slope_count);
-  const double drift = std::abs(slopes.back() - slopes.front()) / (ratio - 1);
+  const auto [lowest, highest] = std::minmax_element(slopes.begin(), slopes.end());
+  const auto count = static_cast<double>(slope_count);
+  const double ratio = std::pow(tail.front().h / tail.back().h, (count - 1) / count);
+  const double drift = (*highest - *lowest) / (std::sqrt(ratio) - 1);
   fit.uncertainty = std::max(fit.uncertainty, std::abs(slopes.back() - fit.slope) + drift);
+}
+
+/// Over the finest slopes that agree loosely or, if those are few, over two thirds of the sweep.
+/// A trend that bends is less certain than its scatter suggests.
+void fit_trend(const Points& points, std::size_t loosely_agreeing, Fit& fit) {
+  const Points range =
+      finest(points, loosely_agreeing >= 4 ? loosely_agreeing + 1
+                                           : std::max<std::size_t>(5, 2 * points.size() / 3));
+  fit_points(range, fit);
+  Fit finer_part;
+  fit_points(finest(range, std::max<std::size_t>(4, 2 * range.size() / 3)), finer_part);
+  fit.uncertainty += std::abs(finer_part.slope - fit.slope);
+  fit.note = "the pairwise slopes scatter, so the fit is their trend";
 }
 
 /// Returns the reason why there is no order, if there is none.
@@ -150,15 +197,15 @@ std::string fit_asymptotic_range(const Points& points, Fit& fit) {
   const std::vector<double> slopes = slopes_of(points);
   const std::size_t close = agreeing(slopes, 0.15);
   if (close < 3 && scattered(slopes)) {
-    fit_points(finest(points, std::max<std::size_t>(5, 2 * points.size() / 3)), fit);
-    fit.note = "the pairwise slopes scatter, so the fit is their trend";
-    if (fit.uncertainty <= std::max(0.5, 0.1 * fit.slope)) return "";
+    fit_trend(points, agreeing(slopes, 0.45), fit);
+    if (fit.uncertainty <= std::max(0.75, 0.15 * fit.slope)) return "";
     return "the pairwise slopes scatter too much to show an order";
   }
-  fit_tail(points, std::max<std::size_t>(close, 2), fit);
-  fit.settled = agreeing(slopes, 0.04) >= 3;
+  const std::size_t closer = agreeing(slopes, 0.05);
+  fit_tail(points, closer >= 3 ? closer : std::max<std::size_t>(close, 2), fit);
+  fit.settled = agreeing(slopes, 0.01) >= 4;
   if (agreeing(slopes, std::max(0.6, 0.15 * fit.slope)) >= 2 &&
-      fit.uncertainty <= std::max(1.0, 0.25 * fit.slope)) {
+      fit.uncertainty <= std::max(1.5, 0.3 * fit.slope)) {
     return "";
   }
   return "the pairwise slopes have not settled";
@@ -210,8 +257,9 @@ Fit estimate_order(const std::vector<ErrorPoint>& given) {
   }
 
   drop_failures(points);
-  fit.reached_rounding = drop_rounding(points);
-  if (points.empty() && fit.reached_rounding) {
+  drop_rounding(points, fit);
+  drop_doubtful(points, fit);
+  if (points.empty() && fit.met_rounding) {
     fit.verdict = Verdict::exact;
     fit.note = "every error is at rounding level";
     return fit;
@@ -219,10 +267,10 @@ Fit estimate_order(const std::vector<ErrorPoint>& given) {
   std::string obstacle = "an order needs three successful runs with different steps";
   if (points.size() >= 3) {
     obstacle = fit_asymptotic_range(points, fit);
-  } else if (fit.reached_rounding) {
+  } else if (fit.met_rounding) {
     obstacle = "fewer than three errors lie above rounding level";
   }
-  if (obstacle.empty() && fit.slope < std::max(0.2, 2 * fit.uncertainty)) {
+  if (obstacle.empty() && fit.slope < std::max(0.2, fit.uncertainty)) {
     obstacle = "the error does not fall clearly as the step shrinks";
   }
   if (obstacle.empty()) {

@@ -9,6 +9,9 @@
 
 namespace rfde::detail {
 
+/// Where the uniform error is sampled.
+inline constexpr int points_per_step = 16;
+
 template <class T>
 Instance<T> instantiate(const NamedProblem& problem) {
   return problem.source->instantiate<T>({problem.parameters, problem.until});

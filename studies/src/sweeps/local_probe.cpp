@@ -8,8 +8,6 @@
 namespace rfde::detail {
 namespace {
 
-constexpr int points_per_step = 16;
-
 void raise(Run& run, Measure measure, double error) {
   run.error[measure] = std::max(run.error[measure], error);
 }
@@ -116,7 +114,7 @@ Run LocalProbe<T>::measure(const Method& method, std::size_t steps) const {
                {Measure::discrete_stage, 0}};
   const double last = static_cast<double>(Table<T>(MethodData::of(method)).last_abscissa());
   // Several points, since a derivative of the solution may vanish at any one.
-  for (const double fraction : {0.27, 0.38, 0.49}) {
+  for (const double fraction : {0.27, 0.38, 0.61}) {
     const T sigma = from_ + (to_ - from_) * fraction;
     if (sigma - h <= from_ || sigma + h * std::ceil(std::max(last, 1.0)) >= to_) {
       run.status = "step_too_long";

@@ -42,7 +42,7 @@ Plan plan_sweep(const Case& subject) {
   const double ratio = order >= 4 || request.ignore_breaks ? std::sqrt(2.0) : 2;
   if (request.local) {
     const double first = 4 * subject.testbed.length / subject.testbed.smooth_length;
-    return {first, request.quad ? 2 : ratio, 4096 * first, 4096 * first};
+    return {first, request.quad ? 2 : ratio, 1e6 * first, 1e6 * first};
   }
   // The cost of a window grows with the square of the steps.
   const std::string& kind = subject.problem.source->delay_kind;
@@ -96,10 +96,14 @@ void advise(const Case& subject, Series& series) {
   if (series.verdict != Verdict::inconclusive) return;
   if (has([](const Run& run) { return run.stiffness && !run.stiffness->stable; })) {
     series.note += "; runs outside the stability region are left out";
-  } else if (fit.reached_rounding) {
-    series.note +=
-        subject.request.quad ? "; take fewer steps" : "; take fewer steps, or quad precision";
+    return;
   }
+  const bool some_lost = has([](const Run& run) { return run.lost; });
+  if (some_lost) series.note += "; some runs lose the solution";
+  if (!fit.met_rounding) return;
+  if (!subject.request.quad) series.note += "; try quad precision";
+  if (!some_lost && !subject.request.steps.empty())
+    series.note += subject.request.quad ? "; try fewer steps" : " or fewer steps";
 }
 
 }  // namespace

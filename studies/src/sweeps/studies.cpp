@@ -54,7 +54,8 @@ Growth fit_growth(const ErrorCurve& curve, double scale) {
            curve.error.begin();
   };
   const bool saturates = first_above(1e3 * scale) == std::ssize(curve.error);
-  const auto end = first_above(saturates ? 0.1 * scale : 1e300);
+  const double early = curve.error.empty() ? 0 : curve.error[curve.error.size() / 20];
+  const auto end = first_above(saturates ? std::max(0.1 * scale, 30 * early) : 1e300);
   std::vector<double> t;
   std::vector<double> logarithm;
   for (auto i = end / 2; i < end; ++i) {

@@ -12,7 +12,6 @@
 namespace rfde::detail {
 namespace {
 
-constexpr int points_per_step = 16;
 constexpr int equally_spaced_points = 1000;
 constexpr int windows = 100;
 

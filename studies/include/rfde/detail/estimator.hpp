@@ -32,6 +32,7 @@ struct Fit {
   double uncertainty = missing;
   std::vector<std::size_t> points_used;
   bool settled = false;           ///< Finer steps are unlikely to change the slope.
+  bool met_rounding = false;      ///< Some errors were left out as rounding.
   bool reached_rounding = false;  ///< Finer steps can add nothing.
   std::string note;
 };
