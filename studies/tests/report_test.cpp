@@ -1,0 +1,133 @@
+// Reports: their schema, their independence of threads, and checking them.
+#include <rfde/detail/parallel.hpp>
+#include <rfde/detail/report.hpp>
+
+#include "support.hpp"
+
+#include <nlohmann/json.hpp>
+#include <valijson/adapters/nlohmann_json_adapter.hpp>
+#include <valijson/schema_parser.hpp>
+#include <valijson/validator.hpp>
+
+#include <filesystem>
+#include <fstream>
+
+namespace rfde::detail {
+namespace {
+
+using ::testing::ElementsAre;
+using ::testing::HasSubstr;
+using ::testing::IsEmpty;
+
+std::string schema_errors(const Json& report) {
+  using Adapter = valijson::adapters::NlohmannJsonAdapter;
+  const auto text =
+      nlohmann::json::parse(std::ifstream(RFDE_SOURCE_DIR "/results/schema/report.schema.json"));
+  valijson::Schema schema;
+  valijson::SchemaParser().populateSchema(Adapter(text), schema);
+  const auto written = nlohmann::json::parse(json_text(report));
+  valijson::ValidationResults results;
+  if (valijson::Validator().validate(schema, Adapter(written), &results)) return "";
+  std::string errors = "invalid\n";
+  for (const auto& error : results)
+    errors += ::testing::PrintToString(error.context) + error.description + "\n";
+  return errors;
+}
+
+Json stored(const Request& request) { return Json::parse(json_text(run_study(request))); }
+
+std::vector<Request> sample_requests() {
+  const std::string method = embedded("{'name': 'euler', 'c': [0], 'A': [[]], 'b': ['alpha']}");
+  const std::string model = embedded(
+      "{'parameters': {'k': 1}, 'equations': {'x': '-k * x(t - 1)'}, 'history': {'x': 1}, "
+      "'interval': [0, 5]}");
+  return {request_for("order", R"(["tsglm5", "tsglm5-printed"])", R"(["sine", "four-delays"])"),
+          request_for("order", method, model,
+                      R"("set": {"k": "1/2"}, "until": "pi", "steps": [20, 40, 80])"),
+          request_for("order", "tsglm4", "sine", R"("local": true, "steps": [1, 100, 200, 400])"),
+          request_for("order", "maset2", "terminating"),
+          request_for("stiff", "tsglm5", "stiff-sine",
+                      R"("steps": [50, 100, 200], "z-values": [-0.1, -9])"),
+          request_for("work", "maset4", "log-state", R"("tolerances": [1e-4, 1e-6, 1e-8, 1e-30])"),
+          request_for("longrun", R"(["tsglm4", "tsglm5-printed"])", "forced-feedback"),
+          request_for("solve", "maset4", "oscillator", R"("precision": "quad", "at": ["pi", 1])"),
+          request_for("solve", "tsglm5", "terminating", R"("points": 5)"),
+          read_request(parse_json(
+              R"({"study": "analyze", "method": "tsglm4", "ratio": 2, "point": [0, -1]})", "test")),
+          read_request(parse_json(R"({"study": "analyze", "method": ["maset1", "tsglm5-printed"]})",
+                                  "test"))};
+}
+
+TEST(Reports, FollowTheSchemaAndReproduceWithAnyThreadCount) {
+  for (const Request& request : sample_requests()) {
+    SCOPED_TRACE(json_text(request_json(request)));
+    limit_threads(1);
+    const Json report = stored(request);
+    EXPECT_EQ(schema_errors(report), "");
+    EXPECT_THAT(report_text(report, Detail::full), HasSubstr(request.methods[0].label));
+    limit_threads(0);
+    const Comparison comparison = check_report(report, "test");
+    EXPECT_TRUE(comparison.strict);
+    EXPECT_THAT(comparison.differences, IsEmpty());
+  }
+  EXPECT_EQ(schema_errors(methods_report()), "");
+  EXPECT_EQ(schema_errors(problems_report()), "");
+}
+
+TEST(Reports, TheSchemaRefusesDamage) {
+  const Json report = stored(request_for("order", "maset2", "sine", R"("steps": 10)"));
+  Json damaged = report;
+  damaged["series"][0]["verdict"] = "fine";
+  EXPECT_NE(schema_errors(damaged), "");
+  damaged = report;
+  damaged["series"][0]["runs"][0]["error"].erase("uniform");
+  EXPECT_NE(schema_errors(damaged), "");
+  damaged = report;
+  damaged["provenance"].erase("commit");
+  EXPECT_NE(schema_errors(damaged), "");
+}
+
+/// What a check says after the number at `pointer` was multiplied by `factor`.
+std::vector<std::string> after_scaling(const Json& report, const char* pointer, double factor,
+                                       bool same_build) {
+  Json changed = report;
+  Json& value = changed.at(Json::json_pointer(pointer));
+  value = value.get<double>() * factor;
+  if (!same_build) changed["provenance"]["compiler"] = "another";
+  return compare_reports(changed, report).differences;
+}
+
+TEST(Check, AllowsForRoundingOnlyBetweenBuilds) {
+  const Json order = stored(request_for("order", "tsglm5", "sine", R"("steps": [50, 100, 200])"));
+  const char* error = "/series/0/runs/1/error/uniform";
+  EXPECT_THAT(after_scaling(order, error, 1 + 1e-9, true),
+              ElementsAre(HasSubstr("series[0].runs[1].error.uniform")));
+  EXPECT_THAT(after_scaling(order, error, 1 + 1e-9, false), IsEmpty());
+  EXPECT_EQ(after_scaling(order, error, 1.001, false).size(), 1U);
+  EXPECT_EQ(after_scaling(order, "/series/0/observed_order/uniform", 0.9, false).size(), 1U);
+
+  const Json work = stored(request_for("work", "tsglm5", "sine", R"("tolerances": [1e-6, 1e-8])"));
+  EXPECT_THAT(after_scaling(work, "/series/0/runs/1/seconds", 100, true), IsEmpty());
+  EXPECT_THAT(after_scaling(work, "/series/0/runs/1/evaluations", 1.03, false), IsEmpty());
+  EXPECT_EQ(after_scaling(work, "/series/0/runs/1/evaluations", 1.5, false).size(), 1U);
+  EXPECT_EQ(after_scaling(work, error, 100, false).size(), 1U);
+
+  const Json solve = stored(request_for("solve", "tsglm5", "sine", R"("rtol": 1e-9, "at": 2)"));
+  EXPECT_THAT(after_scaling(solve, "/x/0/0", 1 + 1e-9, false), IsEmpty());
+  EXPECT_EQ(after_scaling(solve, "/x/0/0", 1 + 1e-6, false).size(), 1U);
+}
+
+// That these are reproduced is tested through the command: see CMakeLists.txt.
+TEST(Reports, TheReferenceRunFollowsTheSchemaAndTheStudyFile) {
+  if (!std::filesystem::exists(RFDE_SOURCE_DIR "/results/reference")) GTEST_SKIP();
+  for (const PlannedStudy& study :
+       read_study_file(std::string(own_study_file()), "paper.json", {})) {
+    SCOPED_TRACE(study.name);
+    const Json report = read_report(RFDE_SOURCE_DIR "/results/reference/" + study.name + ".json");
+    EXPECT_EQ(schema_errors(report), "");
+    EXPECT_EQ(report["provenance"]["request"], request_json(study.request));
+  }
+}
+
+}  // namespace
+}  // namespace rfde::detail
