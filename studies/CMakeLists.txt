@@ -2,6 +2,7 @@ find_package(nlohmann_json 3.9 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(TBB REQUIRED)
 find_package(CLI11 2.1 REQUIRED)
+find_package(NLopt REQUIRED)
 find_package(Git QUIET)
 
 # Provenance. Only this one small file is compiled again after a commit.
@@ -38,7 +39,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 rfde_library(studies ${sources} ${build_info} ${CMAKE_CURRENT_BINARY_DIR}/own_studies.cpp)
 add_dependencies(rfde_studies rfde_build_info)
 target_link_libraries(rfde_studies PUBLIC rfde::problems nlohmann_json::nlohmann_json fmt::fmt
-                                   PRIVATE TBB::tbb)
+                                   PRIVATE TBB::tbb NLopt::nlopt)
 
 file(GLOB command_sources CONFIGURE_DEPENDS command/*.cpp)
 add_executable(rfde_command ${command_sources})
@@ -48,6 +49,8 @@ rfde_configure(rfde_command)
 
 # The solver does the heavy work. Optimising less here halves the time to build.
 target_compile_options(rfde_studies PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+set_source_files_properties(src/design/candidate.cpp src/design/merit.cpp PROPERTIES COMPILE_OPTIONS
+  "$<$<NOT:$<CONFIG:Debug>>:-O2>;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
 target_compile_options(rfde_command PRIVATE -O0)
 
 if(RFDE_BUILD_TESTS)

@@ -4,22 +4,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <numeric>
 
 namespace rfde::detail {
-double knob(const char* n, double d) {
-  const char* v = std::getenv(n);
-  return v ? std::atof(v) : d;
-}
 namespace {
 
 /// After a cut, the previous step reaches far back. Its slopes say less the further away they are.
 double trust(const std::vector<double>& c, int slope, double ratio) {
-  static const double power = knob("TRUST", 3);
   const double moved = std::abs(moment(c, slope, 2, ratio)) + 1;
   const double usual = std::abs(moment(c, slope, 2, 1.0)) + 1;
-  return std::pow(std::min(1.0, usual / moved), power);
+  return std::pow(std::min(1.0, usual / moved), 3);
 }
 
 /// A row for each slope and a column for each power, with the slopes scaled by their trust.
@@ -39,7 +33,7 @@ Eigen::MatrixXd trusted_moments(const std::vector<double>& c, const std::vector<
 
 RatioRule ratio_rule(const std::vector<double>& c, const std::vector<int>& slopes, int conditions,
                      double ratio) {
-  static const int spare = static_cast<int>(knob("SPARE", 3));
+  constexpr int spare = 3;
   const int kept = conditions + (static_cast<int>(slopes.size()) >= conditions + spare ? 1 : 0);
   RatioRule rule;
   const Eigen::MatrixXd moments = trusted_moments(c, slopes, kept, ratio, rule.damping);

@@ -8,7 +8,6 @@
 #include <rfde/detail/store.hpp>
 
 #include <cmath>
-#include <cstdio>
 #include <optional>
 
 namespace rfde::detail {
@@ -35,7 +34,7 @@ class AdaptiveDriver {
     e_.controller = Controller(method_.order);
     e_.longest = options.max_step > 0 ? options.max_step : span_;
     e_.window_tolerance = 1;
-    static const double safety = knob("SAFETY", 0.3);
+
     for (Index k = 0; k < e_.stride(); ++k) {
       const bool padding = k >= e_.dimension();
       e_.atol[k] = padding ? 1 : std::max(safety * options.atol[k], 1e-290);
@@ -72,6 +71,8 @@ class AdaptiveDriver {
     bool by_starter;
   };
 
+  /// Each step is held to this share of the tolerance, since errors add up over the steps.
+  static constexpr double safety = 0.4;
   /// Past this many jumps in next to no time, the solution is taken to have ended.
   static constexpr int most_bounces = 8;
 
@@ -192,11 +193,6 @@ class AdaptiveDriver {
       e_.error = error(step, before);
     }
     if (!event && !e_.closed) e_.error = error(step, step.end);
-    static const bool trace = knob("TRACE", 0) > 0;
-    if (trace)
-      std::printf("t=%.6g h=%.4g r=%.3f st=%d err=%.3g ev=%zu event=%d\n", double(e_.t()),
-                  double(e_.h), double(e_.table->ratio), step.by_starter, e_.error,
-                  e_.record.counters.evaluations, event ? event->order : -1);
     const bool negligible = event && step.end - e_.t() <= e_.shortest;
     if (e_.fault != Status::success || !(e_.error <= 1 || negligible)) {
       return event && event->before < step.last_node ? retry(step, event->before) : reject(step);

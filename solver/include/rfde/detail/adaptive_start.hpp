@@ -105,8 +105,8 @@ class AdaptiveStart {
         rough_log2(std::max({100.0, estimator_.size(e_.y), estimator_.size(rows + n)}));
     double decay = (rough_log2(top) - size) / points_;
     if (points_ > 2) decay = std::max(decay, (rough_log2(below) - size) / (points_ - 1));
-    static const double aim = knob("AIM", 0);
-    return rough_exp2((aim - size) / (collocation_.points() + 1) - decay);
+    constexpr double log2_aim = -2;
+    return rough_exp2((log2_aim - size) / (collocation_.points() + 1) - decay);
   }
 
   Engine<T>& e_;

@@ -8,7 +8,6 @@
 #include <cstdint>
 
 namespace rfde::detail {
-double knob(const char*, double);
 
 /// log2(x) within 0.05, from the bits of x. That is close enough to choose a step.
 inline double rough_log2(double x) {
@@ -26,44 +25,47 @@ inline double rough_exp2(double x) {
 class Controller {
  public:
   Controller() = default;
-  explicit Controller(int order) : gain_(double(rungs_per_octave) / (order + 1)) {
-    static const double a = knob("TARGET", 0.2), b = knob("LOW", 0.06), c = knob("HIGH", 0.45),
-                        d = knob("MEMORY", 0.3), e = knob("GROW", 6);
-    target = rough_log2(a);
-    low = b;
-    high = c;
-    memory = d;
-    grow = int(e);
-  }
+  explicit Controller(int order) : gain_(double(rungs_per_octave) / (order + 1)) {}
 
   int after_accepted(double error) {
-    // An estimate passes through zero now and then; the recent ones keep that from misleading.
-    recent_ = std::max(error, memory * recent_);
-    if (recent_ >= low && recent_ <= high) return 0;
-    const int rung = wanted(recent_, grow);
-    recent_ *= rough_exp2(rung / gain_);
+    // An estimate passes through zero now and then, so the step grows only if three are small.
+    const double level = std::max({error, last_, before_last_ / 2});
+    before_last_ = last_;
+    last_ = error;
+    if (level >= low && error <= high) return 0;
+    const int rung = level < low ? wanted(level, 5) : wanted(error, 0);
+    const double factor = rough_exp2(rung / gain_);
+    last_ *= factor;
+    before_last_ *= factor;
     return rung;
   }
 
   /// How many rungs lower to try again.
   int after_rejected(double error) {
-    recent_ = 1;
+    last_ = before_last_ = high;
     return error < 1e12 ? std::min(-2, wanted(error, 0)) : lowest_rung;
   }
 
-  void restart(double error) { recent_ = error; }
+  void restart(double error) {
+    last_ = error;
+    before_last_ = 0;
+  }
 
  private:
+  /// The aim is far below 1, since at a high order a rejection costs more than caution does.
+  static constexpr double log2_aim = -4.3;
+  static constexpr double low = 0.012;
+  static constexpr double high = 0.3;
+
   [[nodiscard]] int wanted(double error, int most) const {
-    const double rungs = gain_ * (target - rough_log2(error));
+    const double rungs = gain_ * (log2_aim - rough_log2(error));
     return static_cast<int>(std::clamp<double>(rungs + 0.5, lowest_rung, most) - lowest_rung) +
            lowest_rung;
   }
 
-  double target = 0, low = 0, high = 0, memory = 0;
-  int grow = 0;
   double gain_ = 1;
-  double recent_ = 0;
+  double last_ = 0;
+  double before_last_ = 0;
 };
 
 }  // namespace rfde::detail

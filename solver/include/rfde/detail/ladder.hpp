@@ -110,35 +110,12 @@ class Ladder {
     }
   }
 
-  /// The largest error of the solution's row over the step, for x' = τ^power.
-  static double dense_error(const Table<T>& table, int power) {
-    double largest = 0;
-    for (int sample = 1; sample <= 32; ++sample) {
-      const double alpha = sample / 32.0;
-      double error = -std::pow(alpha, power + 1) / (power + 1);
-      for (int j = 0; j < table.slopes(); ++j) {
-        double weight = 0;
-        for (int k = table.degree - 1; k >= 0; --k) {
-          weight = (weight + static_cast<double>(table.weight(table.stages, j)[k])) * alpha;
-        }
-        error += weight * static_cast<double>(moment(table.c, j, power, table.ratio));
-      }
-      largest = std::max(largest, std::abs(error));
-    }
-    return largest;
-  }
-
-  /// The first rule is scaled to give the leading term of the dense error. The others catch what
-  /// it is blind to: its own zeros, the errors of the stages, and a solution that is not smooth.
+  /// The rules measure how far the slopes are from a polynomial of the method's degree. The first
+  /// gives the leading error term. The others catch what it is blind to: its own zeros, the errors
+  /// of the stages, a parasitic solution, and a jump.
   void add_null_rules(Table<T>& table, int order) const {
     const auto ratio = static_cast<double>(table.ratio);
     const Eigen::MatrixXd rules = null_rules(c_, order, estimates, ratio);
-    double response = 0;
-    for (int j = 0; j < rules.rows(); ++j) response += rules(j, 0) * moment(c_, j, order, ratio);
-    const double leading = dense_error(table, order) / std::abs(response);
-    extern double knob(const char*, double);
-    const double others = knob("OTHERS", 0.1);
-
     std::vector<int> slopes(rules.rows());
     std::iota(slopes.begin(), slopes.end(), 0);
     const RatioRule exact = ratio_rule(c_, slopes, order, ratio);
@@ -149,8 +126,7 @@ class Ladder {
     table.null_rules.assign(slopes.size() * estimates, T(0));
     for (int k = 0; k < rules.cols(); ++k) {
       std::vector<T> w;
-      for (const int j : slopes)
-        w.push_back(T(rules(j, k) * (k == 0 ? std::max(leading, knob("FIRST", 0.03)) : others)));
+      for (const int j : slopes) w.push_back(T(rules(j, k) * (k == 0 ? 0.2 : 0.4)));
       // The rule must vanish on low degrees to the precision of T, not only of double.
       std::vector<T> before = after;
       std::fill_n(before.begin(), order * slopes.size(), T(0));
