@@ -125,7 +125,7 @@ const Method& find(std::string_view name) {
 }  // namespace
 
 Method::Method() {
-  static const Method& standard = find("tsglm5");
+  static const Method& standard = find("tsglm8-opt");
   data_ = standard.data_;
 }
 

@@ -33,6 +33,7 @@ class AdaptiveDriver {
     e_.ladder = &method_.cached<Ladder<T>>();
     e_.controller = Controller(method_.order);
     e_.longest = options.max_step > 0 ? options.max_step : span_;
+    e_.long_step = span_ / 16;
     e_.window_tolerance = 1;
 
     for (Index k = 0; k < e_.stride(); ++k) {
@@ -267,7 +268,10 @@ class AdaptiveDriver {
 
     if (step.by_starter) e_.controller.restart(e_.error);
     wanted_ =
-        step.by_starter ? e_.h : e_.h * (*e_.ladder)[e_.controller.after_accepted(e_.error)].ratio;
+        step.by_starter
+            ? e_.h
+            : e_.h *
+                  (*e_.ladder)[e_.controller.after_accepted(e_.error, e_.h > e_.long_step)].ratio;
     e_.h_previous = e_.h;
     expected_ = watch_.stale() ? infinity() : watch_.expected(step.end);
     if (expected_ - step.end > 3 * e_.h) expected_ = infinity();

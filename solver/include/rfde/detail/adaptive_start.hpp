@@ -105,6 +105,10 @@ class AdaptiveStart {
         rough_log2(std::max({100.0, estimator_.size(e_.y), estimator_.size(rows + n)}));
     double decay = (rough_log2(top) - size) / points_;
     if (points_ > 2) decay = std::max(decay, (rough_log2(below) - size) / (points_ - 1));
+    if (std::max(top, points_ > 2 ? below : 0.0) < Controller::no_evidence &&
+        e_.h * 2 > e_.long_step / 64) {
+      return std::max(1.0, static_cast<double>(e_.long_step / e_.h));
+    }
     constexpr double log2_aim = -2;
     return rough_exp2((log2_aim - size) / (collocation_.points() + 1) - decay);
   }

@@ -27,12 +27,16 @@ class Controller {
   Controller() = default;
   explicit Controller(int order) : gain_(double(rungs_per_octave) / (order + 1)) {}
 
-  int after_accepted(double error) {
+  /// A solution that shows no error at all, such as one at rest, says nothing of what is to come.
+  /// A `long_step` does not grow on such evidence.
+  static constexpr double no_evidence = 1e-7;
+
+  int after_accepted(double error, bool long_step) {
     // An estimate passes through zero now and then, so the step grows only if three are small.
     const double level = std::max({error, last_, before_last_ / 2});
     before_last_ = last_;
     last_ = error;
-    if (level >= low && error <= high) return 0;
+    if ((level >= low && error <= high) || (long_step && level < no_evidence)) return 0;
     const int rung = level < low ? wanted(level, 5) : wanted(error, 0);
     const double factor = rough_exp2(rung / gain_);
     last_ *= factor;

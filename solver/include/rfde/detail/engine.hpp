@@ -78,6 +78,7 @@ struct Engine : Reader<T> {
   T ordinary_until{};  ///< Ordinary steps leave room for one more before this time.
   T shortest{};
   T longest{};
+  T long_step{};        ///< See Controller::no_evidence.
   bool closed = false;  ///< Whether `end_slope` and `error` belong to the proposed step.
   double error = 0;
   std::vector<Bracket<T>> brackets;

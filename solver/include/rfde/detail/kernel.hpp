@@ -59,7 +59,7 @@ void adaptive_steps(const void* erased, Engine<T>& e, [[maybe_unused]] std::size
       const bool ordinary = error <= 1 && --count > 0 && e.fault == Status::success &&
                             e.advance == 0 && !e.near_crossing();
       Controller controller = e.controller;
-      const int rung = ordinary ? controller.after_accepted(error) : 0;
+      const int rung = ordinary ? controller.after_accepted(error, e.h > e.long_step) : 0;
       const Table<T>& table = (*e.ladder)[rung];
       const T h = e.h * table.ratio;
       if (!ordinary || end + 2 * h > e.ordinary_until || h > e.longest || h < e.shortest)

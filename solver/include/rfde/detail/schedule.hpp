@@ -51,7 +51,7 @@ class Schedule {
 
   /// A negative `highest_order` ignores all breaking points.
   Schedule(const ProblemFacts<T>& problem, int highest_order, bool with_breaks)
-      : ration_(highest_order), now_(problem.t0), end_(problem.t_end) {
+      : ration_(highest_order), now_(problem.t0), end_(problem.t_end), last_{end_, smooth, false} {
     using std::abs;
     scale_ = abs(problem.t0);
     for (const T& delay : problem.delays) {
@@ -81,9 +81,7 @@ class Schedule {
   [[nodiscard]] T margin(const T& t) const { return 2 * (resolution(t) + negligible_); }
 
   /// The next breaking point, or the end of the interval.
-  [[nodiscard]] Stop next() const {
-    return pending_.empty() ? Stop{end_, smooth, false} : pending_.back();
-  }
+  [[nodiscard]] Stop next() const { return pending_.empty() ? last_ : pending_.back(); }
 
   /// The solve has reached t, a breaking point of this order whether scheduled or not.
   void pass(const T& t, int order) {
@@ -121,6 +119,9 @@ class Schedule {
 
   void add(const Stop& stop) {
     const T slack = resolution(stop.t);
+    if (stop.approximate && stop.t >= end_ - slack && stop.t <= end_ + slack) {
+      last_ = {end_, stop.order, true};
+    }
     if (stop.t <= now_ + slack || stop.t >= end_ - slack) return;
     const auto later = [](const Stop& other, const T& t) { return other.t > t; };
     const auto place = std::lower_bound(pending_.begin(), pending_.end(), stop.t + slack, later);
@@ -140,6 +141,7 @@ class Schedule {
   Ration ration_;
   T now_;
   T end_;
+  Stop last_;
   T scale_{0};
   T negligible_{0};  ///< The longest delay that counts as zero.
   std::vector<T> delays_;
