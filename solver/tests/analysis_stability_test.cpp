@@ -168,6 +168,18 @@ TEST(DelayStability, ApproachesTheEquationsOwnRegion) {
   EXPECT_NEAR(fine.growth_rate(0, std::numbers::e), 1, 1e-8);
 }
 
+TEST(DelayStability, KeepsTheCornersOfARegion) {
+  // With τ = h, Euler's method is stable in the triangle (−3, −1), (1, −1), (−1, 1).
+  const std::vector<Curve> boundary = DelayStability(Method("maset1"), 1).boundary();
+  ASSERT_EQ(boundary.size(), 1U);
+  for (const Complex corner : {Complex(-3, -1), Complex(1, -1), Complex(-1, 1)}) {
+    double nearest = 1;
+    for (const auto& p : boundary[0])
+      nearest = std::min(nearest, std::abs(Complex(p[0], p[1]) - corner));
+    EXPECT_LT(nearest, 5e-3) << corner;
+  }
+}
+
 TEST(DelayStability, RefusesABadRatio) {
   for (const double ratio : {0.0, -1.0, 1e9, std::nan("")}) {
     EXPECT_THROW(DelayStability(Method(), ratio), std::invalid_argument);

@@ -18,6 +18,49 @@ struct Box {
   Point low, high;
 };
 
+Point midpoint(const Point& a, const Point& b) { return {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2}; }
+
+Point crossing(const Membership& inside, Point in, Point out) {
+  for (int i = 0; i < 10; ++i) {
+    const Point p = midpoint(in, out);
+    (inside(p[0], p[1]) ? in : out) = p;
+  }
+  return midpoint(in, out);
+}
+
+/// Appends the points that the boundary needs between a and b. The set lies to the left.
+void follow_corner(const Membership& inside, const Point& a, const Point& b, int depth,
+                   Curve& curve) {
+  if (depth == 0) return;
+  const Point middle = midpoint(a, b);
+  const bool cuts_off = inside(middle[0], middle[1]);
+  const auto beside = [&](double chords) {
+    const double right = cuts_off ? chords : -chords;
+    return Point{middle[0] + right * (b[1] - a[1]), middle[1] - right * (b[0] - a[0])};
+  };
+  constexpr double close_enough = 1.0 / 64;
+  for (const double chords : {close_enough, 0.25, 1.0, 4.0}) {
+    const Point p = beside(chords);
+    if (inside(p[0], p[1]) == cuts_off) continue;
+    if (chords == close_enough) return;
+    const Point found = cuts_off ? crossing(inside, middle, p) : crossing(inside, p, middle);
+    follow_corner(inside, a, found, depth - 1, curve);
+    curve.push_back(found);
+    follow_corner(inside, found, b, depth - 1, curve);
+    return;
+  }
+}
+
+/// A grid cuts off the corners, which lie where one root takes over from another.
+Curve sharpened(const Membership& inside, const Curve& coarse) {
+  Curve curve{coarse.front()};
+  for (std::size_t i = 1; i < coarse.size(); ++i) {
+    follow_corner(inside, coarse[i - 1], coarse[i], 7, curve);
+    curve.push_back(coarse[i]);
+  }
+  return curve;
+}
+
 class Grid {
  public:
   Grid(const Membership& inside, const Box& box, int cells)
@@ -60,7 +103,7 @@ class Grid {
     while (!next.empty()) {
       Curve& curve = result.emplace_back();
       for (auto link = next.begin(); link != next.end();) {
-        curve.push_back(crossing(link->first));
+        curve.push_back(crossing(inside_, point(link->first[0]), point(link->first[1])));
         const Edge following = link->second;
         next.erase(link);
         link = next.find(following);
@@ -100,17 +143,6 @@ class Grid {
     return next;
   }
 
-  [[nodiscard]] Point crossing(const Edge& edge) const {
-    Point in = point(edge[0]);
-    Point out = point(edge[1]);
-    const auto middle = [&] { return Point{(in[0] + out[0]) / 2, (in[1] + out[1]) / 2}; };
-    for (int i = 0; i < 10; ++i) {
-      const Point p = middle();
-      (inside_(p[0], p[1]) ? in : out) = p;
-    }
-    return middle();
-  }
-
   const Membership& inside_;
   Box box_;
   int cells_;
@@ -136,6 +168,7 @@ std::vector<Curve> trace_boundary(const Membership& inside, double scale, int ce
 
   std::vector<Curve> curves = Grid(stretched, *box, cells).curves();
   for (Curve& curve : curves) {
+    curve = sharpened(stretched, curve);
     for (Point& p : curve) p = {stretch(p[0]), stretch(p[1])};
   }
   return curves;
