@@ -44,8 +44,9 @@ class GlobalOrder : public ::testing::TestWithParam<std::tuple<std::string, Dela
 TEST_P(GlobalOrder, IsReached) {
   const auto& [name, delay] = GetParam();
   const int order = tableau_of(Method(name)).claimed_discrete_order;
-  const Series series = order_series(name, delay.problem,
-                                     order > (delay.slow ? 3 : 5) ? R"("precision": "quad")" : "");
+  // The designed methods have such small error constants that double shows too little of them.
+  const bool quad = name.ends_with("-opt") || (delay.slow && order > 3);
+  const Series series = order_series(name, delay.problem, quad ? R"("precision": "quad")" : "");
   ASSERT_EQ(series.verdict, Verdict::converges) << series.note;
   for (const Measure measure : {Measure::uniform, Measure::discrete}) {
     EXPECT_GE(series.observed_order.at(measure), order - 0.3) << to_string(measure);

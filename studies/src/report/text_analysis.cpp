@@ -105,11 +105,11 @@ std::string delay_region_text(const Json& region) {
       }
     }
   }
-  text += low[0] > high[0]
-              ? "no stable region was found\n"
-              : fmt::format(
-                    "the region lies within {:.3g} <= a tau <= {:.3g}, {:.3g} <= b tau <= {:.3g}\n",
-                    low[0], high[0], low[1], high[1]);
+  text +=
+      low[0] > high[0]
+          ? "no stable region was found\n"
+          : fmt::format("the region spans {:.3g} <= a tau <= {:.3g}, {:.3g} <= b tau <= {:.3g}\n",
+                        low[0], high[0], low[1], high[1]);
   if (!region.contains("point")) return text;
   const Json& point = region["point"];
   return text + fmt::format("      at ({}, {}): {}, like exp({} t/tau)\n", cell(point.at("a")),
@@ -119,12 +119,16 @@ std::string delay_region_text(const Json& region) {
 
 std::string stability_text(const Json& analysis) {
   const bool converges = analysis.at("convergence_order") != 0;
+  const bool rounded = analysis.at("zero_stability") != "unstable" &&
+                       !analysis.at("proofs").at("discrete").at("further").empty();
   std::string text = fmt::format(
       "Stability\n  zero-stability: {}; parasitic root v(1) - 1 = {}\n  {}\n"
       "  x' = lambda x: real interval {} ({} per evaluation), imaginary interval {} ({})\n",
       cell(analysis.at("zero_stability")), cell(analysis.at("parasitic_root"), ".9g"),
       converges ? "global order at least " + cell(analysis.at("convergence_order"))
-                : "the method does not converge",
+      : rounded
+          ? "as typed, the method does not converge: its error stalls at the size of the rounding"
+          : "the method does not converge",
       cell(analysis.at("real_stability_interval")),
       cell(analysis.at("real_interval_per_evaluation"), ".4g"),
       cell(analysis.at("imaginary_stability_interval")),

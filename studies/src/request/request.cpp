@@ -12,7 +12,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::size_t most_steps = 1'000'000'000;
+constexpr std::size_t most_adaptive_steps = 1'000'000'000'000;
+constexpr std::size_t most_solve_steps = 100'000'000;
+/// A study keeps each whole solution.
+constexpr std::size_t most_steps = 10'000'000;
 constexpr std::size_t most_points = 10'000'000;
 constexpr std::size_t most_runs = 1000;
 
@@ -218,8 +221,8 @@ Request make_request(const std::string& kind, const Arguments& arguments, const 
                      ? arguments.choice("precision", {"double", "quad"}) == "quad"
                      : request.local;
   request.exact_start = arguments.choice("start", {"starter", "exact"}) == "exact";
-  request.steps = arguments.counts("steps", 1, most_steps);
-  request.max_steps = arguments.count("max-steps", 1, most_steps, 0);
+  request.steps = arguments.counts("steps", 1, kind == "solve" ? most_solve_steps : most_steps);
+  request.max_steps = arguments.count("max-steps", 1, most_adaptive_steps, 0);
   if (kind == "stiff") read_stiff(arguments, request);
   if (kind == "work") read_work(arguments, request);
   if (kind == "solve") read_solve(arguments, request);

@@ -81,14 +81,19 @@ std::size_t plateau_start(const Points& points) {
   const auto near_rounding = [&](std::size_t i) {
     return points[i].error <= noise_reach * points[i].rounding_level;
   };
+  // Judged against a clearly longer step: nearly equal ones can share most of their mesh.
+  const auto falls_into = [&](std::size_t i) {
+    std::size_t from = i;
+    while (from > 0 && points[from].h < 1.35 * points[i].h) --from;
+    return points[from].h < 1.35 * points[i].h ||
+           slope_between(points[from], points[i]) >
+               std::max(0.5, slope_between(points.front(), points.back()) / 3);
+  };
   std::size_t start = points.size();
-  if (start < 2 || !near_rounding(start - 1)) return start;
-  const double overall = slope_between(points.front(), points.back());
-  if (slope_between(points[start - 2], points.back()) > std::max(0.5, overall / 3)) return start;
+  if (!near_rounding(start - 1) || falls_into(start - 1)) return start;
   --start;
   while (start >= 2 && near_rounding(start - 1) &&
-         !(slope_between(points[start - 2], points[start - 1]) > std::max(0.5, overall / 3) &&
-           points[start - 1].error > 3 * points.back().error)) {
+         (!falls_into(start - 1) || points[start - 1].error <= 3 * points.back().error)) {
     --start;
   }
   return start;
@@ -196,11 +201,17 @@ void fit_trend(const Points& points, std::size_t loosely_agreeing, Fit& fit) {
 std::string fit_asymptotic_range(const Points& points, Fit& fit) {
   const std::vector<double> slopes = slopes_of(points);
   const std::size_t close = agreeing(slopes, 0.15);
-  if (close < 3 && scattered(slopes)) {
-    fit_trend(points, agreeing(slopes, 0.45), fit);
-    if (fit.uncertainty <= std::max(0.75, 0.15 * fit.slope)) return "";
-    return "the pairwise slopes scatter too much to show an order";
-  }
+  const std::size_t loose = agreeing(slopes, std::max(0.45, 0.1 * slopes.back()));
+  const Fit blank = fit;
+  const auto trend = [&] {
+    fit = blank;
+    fit_trend(points, loose, fit);
+    return fit.uncertainty <= std::max(0.75, 0.2 * fit.slope);
+  };
+  // A few close steps can agree by chance.
+  const bool convincing = close >= 3 && finest(points, close + 1).front().h > 2.5 * points.back().h;
+  if (!convincing && scattered(slopes))
+    return trend() ? "" : "the pairwise slopes scatter too much to show an order";
   const std::size_t closer = agreeing(slopes, 0.05);
   fit_tail(points, closer >= 3 ? closer : std::max<std::size_t>(close, 2), fit);
   fit.settled = agreeing(slopes, 0.01) >= 4;
@@ -208,7 +219,7 @@ std::string fit_asymptotic_range(const Points& points, Fit& fit) {
       fit.uncertainty <= std::max(1.5, 0.3 * fit.slope)) {
     return "";
   }
-  return "the pairwise slopes have not settled";
+  return loose >= 3 && trend() ? "" : "the pairwise slopes have not settled";
 }
 
 }  // namespace

@@ -31,26 +31,31 @@ bool is_unstable(const Case& subject) {
 struct Plan {
   double first;
   double ratio;
-  double usual_last;  ///< Passed only while the steps do not yet resolve the solution.
-  double last;
+  double usual_last;
+  double extended_last;  ///< While the order is not clear.
+  double last;           ///< While the steps do not resolve the solution.
 };
 
 Plan plan_sweep(const Case& subject) {
   const Request& request = subject.request;
   const int order = working_order(subject.analysis);
   // A high order runs into rounding within a few halvings, and an erratic error needs many points.
-  const double ratio = order >= 4 || request.ignore_breaks ? std::sqrt(2.0) : 2;
+  const bool short_range = order >= 6 && !request.quad;
+  const double ratio = std::exp2(short_range                           ? 0.25
+                                 : order >= 4 || request.ignore_breaks ? 0.5
+                                                                       : 1);
   if (request.local) {
     const double first = 4 * subject.testbed.length / subject.testbed.smooth_length;
-    return {first, request.quad ? 2 : ratio, 1e6 * first, 1e6 * first};
+    return {first, request.quad ? 2 : std::max(ratio, std::sqrt(2.0)), 1e6 * first, 1e6 * first,
+            1e6 * first};
   }
   // The cost of a window grows with the square of the steps.
   const std::string& kind = subject.problem.source->delay_kind;
   const bool windowed = kind == "distributed" || kind == "maximum";
   const double cost = static_cast<double>(subject.testbed.dimension) * (request.quad ? 16 : 1);
   const double last = std::max(std::min(windowed ? 8e3 : 1e6, 4e6 / cost), 100.0);
-  const double usual_last = (request.quad ? 2560 : 10240) / (windowed ? 8 : 1);
-  return {order >= 6 ? 5.0 : 10.0, ratio, std::min(usual_last, last), last};
+  const double usual_last = (request.quad ? 2560.0 : 10240.0) / (windowed ? 8 : 1);
+  return {order >= 6 ? 5.0 : 10.0, ratio, usual_last, usual_last * (windowed ? 1 : 8), last};
 }
 
 bool enough(const Case& subject, const Plan& plan, const std::vector<Run>& runs) {
@@ -72,7 +77,10 @@ bool enough(const Case& subject, const Plan& plan, const std::vector<Run>& runs)
   const auto resolved = std::find_if(runs.begin(), runs.end(), [&](const Run& run) {
     return run.error.at(Measure::uniform) < 0.01 * subject.testbed.scale;
   });
-  return resolved != runs.end() && last.steps >= 32 * resolved->steps;
+  if (resolved == runs.end() || last.steps < 32 * resolved->steps) return false;
+  // One term of the error may just be taking over from another.
+  const bool clear = uniform.verdict == Verdict::converges && uniform.uncertainty < 0.5;
+  return clear || static_cast<double>(last.steps) >= plan.extended_last;
 }
 
 /// True if even a few long steps leave nothing but rounding errors.
@@ -93,10 +101,21 @@ void advise(const Case& subject, Series& series) {
   if (series.verdict == Verdict::diverges && !is_unstable(subject)) {
     series.note += "; the method is zero-stable, so these steps may be too long for the problem";
   }
+  const int proved = subject.analysis.convergence_order;
+  if (series.verdict == Verdict::converges && !subject.request.local && proved > 0 &&
+      fit.slope > proved + 0.3) {
+    series.note += series.note.empty() ? "" : "; ";
+    series.note +=
+        "above the proved order, whose error term is absent here or takes over at shorter steps";
+  }
   if (series.verdict != Verdict::inconclusive) return;
   if (has([](const Run& run) { return run.stiffness && !run.stiffness->stable; })) {
     series.note += "; runs outside the stability region are left out";
     return;
+  }
+  if (const auto& near = subject.analysis.uniform.further; !near.empty()) {
+    series.note += "; order " + std::to_string(near.back().order) + " holds to " +
+                   std::to_string(near.back().digits) + " digits only, as for rounded coefficients";
   }
   const bool some_lost = has([](const Run& run) { return run.lost; });
   if (some_lost) series.note += "; some runs lose the solution";

@@ -68,7 +68,10 @@ Growth fit_growth(const ErrorCurve& curve, double scale) {
   // Over the second half, an error like t^2 gains a factor 4 only.
   const double gain = line.slope * (t.back() - t.front());
   const bool grows = gain > std::log(10.0) && line.slope > 2 * line.uncertainty;
-  const bool bounded = gain < std::log(1.2) && end == std::ssize(curve.error) && curve.run.ok();
+  const bool rounding_only =
+      *std::max_element(logarithm.begin(), logarithm.end()) < std::log(curve.run.rounding_level);
+  const bool bounded =
+      (gain < std::log(1.2) || rounding_only) && end == std::ssize(curve.error) && curve.run.ok();
   const bool slow = gain > 0 && line.slope > line.uncertainty;
   return {grows     ? "grows"
           : bounded ? "bounded"

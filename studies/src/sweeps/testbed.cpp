@@ -14,6 +14,7 @@ namespace {
 
 constexpr int equally_spaced_points = 1000;
 constexpr int windows = 100;
+constexpr std::size_t most_stored_values = 50'000'000;
 
 template <class T>
 class TypedTestbed final : public Testbed {
@@ -25,6 +26,13 @@ class TypedTestbed final : public Testbed {
     dimension = problem.dimension;
     for (const T& delay : problem.delays)
       longest_delay = std::max(longest_delay, static_cast<double>(delay));
+    for (const std::size_t steps : request.steps) {
+      if (request.local || steps * dimension <= most_stored_values) continue;
+      throw InputError(text(steps) + " steps of " + text(dimension) +
+                       " components are too many for a study, which keeps the whole solution; "
+                       "their product may be at most " +
+                       text(most_stored_values));
+    }
     find_truth(named, request);
     if (!reference.ok()) return;
     survey();
