@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace rfde::detail::inline language {
 namespace {
@@ -75,6 +76,8 @@ std::optional<std::string> equation_mismatch(DynamicProblem<Quad> problem, const
   const Index d = problem.dimension;
   const Quad h = difference_step(problem);
   problem.history = x;
+  // A slope may be near zero by chance, so the one before it helps to give the scale.
+  Vector<Quad> earlier = Vector<Quad>::Zero(d);
   for (const Quad& t : times) {
     const Vector<Quad> value = value_of(x, d, t);
     const Vector<Quad> slope = derivative_of(x, d, t, h);
@@ -83,8 +86,8 @@ std::optional<std::string> equation_mismatch(DynamicProblem<Quad> problem, const
         100 * std::numeric_limits<Quad>::epsilon() / h * (largest(value) + abs(t) * largest(slope));
     for (Index i = 0; i < d; ++i) {
       const Quad residual = abs(slope[i] - f[i]);
-      const Quad scale =
-          abs(slope[i]) + abs(value[i]) / std::min(Quad(problem.t_end - problem.t0), Quad(1));
+      const Quad scale = abs(slope[i]) + abs(std::exchange(earlier[i], slope[i])) +
+                         abs(value[i]) / (problem.t_end - problem.t0);
       if (residual <= tolerance * scale + noise && isfinite(residual)) continue;
       return "does not satisfy the equation of " + in_quotes(components[i]) +
              " at t = " + text(t, 6) + ": its derivative is " + text(slope[i]) +

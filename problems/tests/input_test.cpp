@@ -6,7 +6,9 @@
 #include "support.hpp"
 
 #include <clocale>
+#include <fstream>
 #include <random>
+#include <sstream>
 
 namespace rfde::detail {
 namespace {
@@ -43,6 +45,11 @@ TEST(Decoding, RefusesWhatItWouldHaveToGuess) {
   EXPECT_THAT(refusal([] { read_text_file(example("models/sine.json"), 10); }), HasSubstr("limit"));
 }
 
+TEST(Decoding, MessagesShowTextWithoutItsControlCharacters) {
+  EXPECT_EQ(one_line(" a\n\x1B\u00A0b\u200Dc\t"), "a   b\u200Dc");
+  EXPECT_EQ(in_quotes(" order\n"), "' order '");
+}
+
 TEST(JsonReader, TakesCommentsTrailingCommasAndPastedSigns) {
   const JsonValue file = parse_json(
       "// a\n{\"a\":\u00A0[−1.5e−3, 2,], # b\n /* \" */ \"url\": \"http://x#y\", \"on\": true,}",
@@ -71,6 +78,7 @@ TEST(JsonReader, NamesThePlaceAndTheCause) {
       {"[1,,2]", "syntax error"},
       {"[,]", "syntax error"},
       {"[1e999]", "too large"},
+      {"[NaN]", "must be finite"},
       {" // nothing", "empty"},
       {"/* {}", "no closing */"},
       {repeated("[", 100'000), "nesting"},
@@ -169,6 +177,18 @@ TEST(Expressions, NameThePlaceAndTheCause) {
 
 TEST(Expressions, ListsSplitOutsideBrackets) {
   EXPECT_THAT(split_list("1, max(2, 3) ,pi"), testing::ElementsAre("1", "max(2, 3)", "pi"));
+}
+
+TEST(Readers, SurviveTheSavedCases) {
+  int count = 0;
+  for (const auto& entry :
+       std::filesystem::directory_iterator(RFDE_SOURCE_DIR "/problems/fuzz/cases")) {
+    std::ostringstream bytes;
+    bytes << std::ifstream(entry.path(), std::ios::binary).rdbuf();
+    EXPECT_NO_THROW(read_input(bytes.str())) << entry.path();
+    ++count;
+  }
+  EXPECT_GT(count, 0);
 }
 
 TEST(Readers, AcceptOrRefuseDamagedFiles) {

@@ -209,6 +209,10 @@ TEST(Models, ExactSolutionsAreChecked) {
   EXPECT_THAT(check("-x(t - pi/2)", "sin(t)", "sin(t) + 1e-10*t"),
               HasSubstr("exact: the exact solution does not satisfy"));
   EXPECT_THAT(check("-x(t - pi/2)", "0", "sin(t)"), HasSubstr("does not satisfy"));
+  const std::string slow =
+      scalar_model("-x/1e6", "1", R"json("exact": {"x": "exp(-t/1e6)*(1 + 1e-16*t)"}, )json");
+  EXPECT_THAT(refusal([&] { check_exact(make(replaced(slow, "[0, 4]", "[0, 1e7]"))); }),
+              HasSubstr("does not satisfy"));
   EXPECT_THAT(check("-x", "1", "2*exp(-t)"), HasSubstr("initial value"));
   EXPECT_THAT(check("x(t - 2)", "1", "1 + t + if(t > 2, 1 + (t - 2)^2/2, 0)"),
               HasSubstr("not continuous"));

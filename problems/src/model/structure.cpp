@@ -37,7 +37,7 @@ class SwitchFinder {
   void add_sampled(NodeId function, bool at_integers) {
     if (!within_budget()) return;
     const Code code = compile(graph_, {function});
-    const std::size_t cost = code.instructions.size() * (code.windows.empty() ? 1 : 10'000);
+    const std::size_t cost = 2 + code.instructions.size() * (code.windows.empty() ? 1 : 100);
     const Program<Quad> program(code);
     const auto piece = [&](const Quad& t) {
       Quad value = std::numeric_limits<Quad>::quiet_NaN();
@@ -56,9 +56,10 @@ class SwitchFinder {
       left = right;
       left_piece = right_piece;
     }
+    if (!within_budget() && times_.size() > max_switches / 20) fail();
   }
 
-  [[nodiscard]] bool within_budget() const { return work_ < 30'000'000; }
+  [[nodiscard]] bool within_budget() const { return work_ < 20'000'000; }
   [[nodiscard]] std::vector<Quad> times() const { return {times_.begin(), times_.end()}; }
 
  private:
@@ -80,7 +81,7 @@ class SwitchFinder {
 
   template <class Piece>
   Quad first_change(const Piece& piece, Quad left, Quad right, const Quad& left_piece) const {
-    for (int i = 0; i < std::numeric_limits<Quad>::digits; ++i) {
+    for (int i = 0; i < std::numeric_limits<Quad>::digits && within_budget(); ++i) {
       const Quad middle = (left + right) / 2;
       (piece(middle) == left_piece ? left : right) = middle;
     }
@@ -97,8 +98,9 @@ class SwitchFinder {
   }
 
   [[noreturn]] void fail() const {
-    place_.fail("the expressions jump more often in the interval than the limit of " +
-                std::to_string(max_switches) + " times");
+    place_.fail("the expressions jump too often in the interval: the limit is " +
+                std::to_string(max_switches) +
+                " times, and lower for tests that are not linear in t");
   }
 
   Graph& graph_;

@@ -170,7 +170,9 @@ std::string one_line(std::string_view text) {
     const Character character = character_at(text, at);
     const char32_t code = character.bytes == 0 ? U'\uFFFD' : character.code;
     at += std::max<std::size_t>(character.bytes, 1);
-    if (code < ' ' || (code >= 0x7F && code < 0xA0) || is_space(code)) {
+    const bool joins =
+        !result.empty() && (code == 0x200C || code == 0x200D);  // Scripts need these.
+    if (code < ' ' || (code >= 0x7F && code < 0xA0) || (is_space(code) && !joins)) {
       if (!result.empty()) result += ' ';
     } else {
       append_utf8(result, code);
@@ -184,7 +186,8 @@ std::string one_line(std::string_view text) {
 std::string in_quotes(std::string_view text) {
   std::size_t length = std::min<std::size_t>(text.size(), 80);
   while (length > 0 && length < text.size() && !starts_character(text[length])) --length;
-  return "'" + one_line(text.substr(0, length)) + (length < text.size() ? "...'" : "'");
+  return one_line("'" + std::string(text.substr(0, length)) +
+                  (length < text.size() ? "...'" : "'"));
 }
 
 }  // namespace rfde::detail

@@ -139,6 +139,8 @@ class JsonBuilder {
     if (is_decimal_comma(previous_end)) {
       place(previous_end).fail("a decimal comma; write numbers with a decimal point");
     }
+    if (word_at(at) == "NaN" || word_at(at).ends_with("Infinity"))
+      place(at).fail("a number must be finite");
     if (cause.starts_with("invalid literal")) {
       place(at).fail("syntax error: unexpected " + in_quotes(word_at(at)) +
                      "; keys and expressions go in double quotes, and numbers look like 0.5");

@@ -7,20 +7,33 @@
 namespace rfde::detail::render {
 namespace {
 
-/// What fits the text block of the standard classes at \footnotesize.
-constexpr std::size_t line_characters = 80;
-constexpr std::size_t column_gap = 2;
+/// In points, for the text block of the standard classes.
+constexpr double line_width = 340;
+constexpr double column_gap = 8;
 constexpr std::size_t page_rows = 45;
 
-std::size_t body_width(const Table& table, std::size_t column) {
-  std::size_t width = 0;
-  for (const Cells& row : table.rows) width = std::max(width, width_of(row.at(column)));
+/// About how many points the text takes at \footnotesize.
+double set_width(std::string_view text) {
+  double width = 0;
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    if (byte < ' ' || (byte & 0xC0U) == 0x80) continue;
+    const bool narrow = std::string_view(" .,:-()[]fijlrst").find(c) != std::string_view::npos;
+    const bool wide = (c >= 'A' && c <= 'Z') || c == 'm' || c == 'w' || byte > 0x7F;
+    width += narrow ? 3.0 : wide ? 6.6 : 4.4;
+  }
   return width;
 }
 
-std::size_t widest(const Cells& lines) {
-  std::size_t width = 0;
-  for (const std::string& line : lines) width = std::max(width, width_of(line));
+double body_width(const Table& table, std::size_t column) {
+  double width = 0;
+  for (const Cells& row : table.rows) width = std::max(width, set_width(row.at(column)));
+  return width;
+}
+
+double widest(const Cells& lines) {
+  double width = 0;
+  for (const std::string& line : lines) width = std::max(width, set_width(line));
   return width;
 }
 
@@ -28,7 +41,7 @@ std::size_t widest(const Cells& lines) {
 Cells heading_lines(const Table& table, std::size_t column) {
   const std::string& heading = table.header[column];
   Cells best{heading};
-  if (width_of(heading) <= body_width(table, column) + 3) return best;
+  if (set_width(heading) <= body_width(table, column) + column_gap) return best;
   for (std::size_t at = 1; at + 2 < heading.size(); ++at) {
     if (heading[at] != ' ' && heading[at] != '-') continue;
     const Cells lines{heading.substr(0, heading[at] == '-' ? at + 1 : at), heading.substr(at + 1)};
@@ -43,17 +56,17 @@ std::vector<std::vector<std::size_t>> column_groups(const Table& table) {
     return std::max(body_width(table, column), widest(heading_lines(table, column))) + column_gap;
   };
   std::vector<std::size_t> names;
-  std::size_t names_width = 0;
+  double names_width = -column_gap;
   for (std::size_t column = 0; column < std::max<std::size_t>(table.name_columns, 1); ++column) {
     names.push_back(column);
     names_width += width(column);
   }
   const auto fill = [&](std::size_t most_columns) {
     std::vector<std::vector<std::size_t>> groups{names};
-    std::size_t used = names_width;
+    double used = names_width;
     for (std::size_t column = names.size(); column < table.header.size(); ++column) {
       const std::size_t count = groups.back().size() - names.size();
-      if (count > 0 && (used + width(column) > line_characters || count == most_columns)) {
+      if (count > 0 && (used + width(column) > line_width || count == most_columns)) {
         groups.push_back(names);
         used = names_width;
       }
