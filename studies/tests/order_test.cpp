@@ -180,6 +180,8 @@ TEST(OrderStudy, FindsTheBreakingPointsOfAModel) {
   const std::string model = embedded(
       "{'equations': {'x': 'x * x(log(x)) / t'}, 'history': {'x': 1}, 'interval': [1, 10]}");
   EXPECT_NEAR(uniform_order(order_series("tsglm5", model)), 5, 0.3);
+  const Series wide = order_series("tsglm8-opt", model, R"("precision": "quad", "steps": 400)");
+  EXPECT_LT(wide.runs.at(0).error.at(Measure::uniform), 1e-18);
 }
 
 TEST(OrderStudy, RefusesAWrongExactSolution) {

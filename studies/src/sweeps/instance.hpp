@@ -17,15 +17,18 @@ Instance<T> instantiate(const NamedProblem& problem) {
   return problem.source->instantiate<T>({problem.parameters, problem.until});
 }
 
+/// True if f takes an integral or a maximum, whose cost grows with the square of the steps.
+bool has_window(const NamedProblem& problem);
+
 /// The breaking points that a tight adaptive solve meets.
 template <class T>
-std::vector<BreakingPoint<T>> locate_breaks(const DynamicProblem<T>& problem);
+std::vector<BreakingPoint<T>> locate_breaks(const NamedProblem& named);
 
 /// Gives fixed steps the breaking points of delays that are not constant.
 template <class T>
-void complete_breaks(Instance<T>& instance) {
+void complete_breaks(const NamedProblem& named, Instance<T>& instance) {
   if (instance.breaks_known) return;
-  const auto located = locate_breaks(instance.problem);
+  const auto located = locate_breaks<T>(named);
   instance.problem.breaks.insert(instance.problem.breaks.end(), located.begin(), located.end());
 }
 

@@ -1,27 +1,15 @@
 // What tight adaptive solves supply: reference solutions and breaking points.
 #include "instance.hpp"
 
+#include <rfde/detail/method_data.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/text.hpp>
 
 #include <array>
-#include <optional>
+#include <cmath>
 
 namespace rfde::detail {
 namespace {
-
-/// The size of the solution, but at most 1, so that a tiny solution gets a tiny atol.
-template <class T>
-double typical_size(const DynamicProblem<T>& problem) {
-  double size = 0;
-  Options<T> options;
-  options.atol = 1e-12;
-  options.observer = [&](T, ConstVectorView<T> x) {
-    size = std::max(size, magnitude(Vector<T>(x)));
-  };
-  static_cast<void>(solve(problem, options));
-  return size > 0 ? std::min(size, 1.0) : 1;
-}
 
 template <class T>
 Options<T> tight_options(double tolerance, double size) {
@@ -32,29 +20,85 @@ Options<T> tight_options(double tolerance, double size) {
   return options;
 }
 
-}  // namespace
+/// What solves in double show about a problem.
+struct Survey {
+  /// Of the solution, but at most 1, so that a tiny solution gets a tiny atol.
+  double size = 0;
+  std::vector<BreakingPoint<double>> breaks;
+  /// The tightest tolerance that quad precision reaches within some seconds' work.
+  double affordable = 0;
+};
 
-template <class T>
-std::vector<BreakingPoint<T>> locate_breaks(const DynamicProblem<T>& problem) {
-  const double size = typical_size(problem);
-  std::vector<BreakingPoint<T>> found;
+Survey survey_in_double(const NamedProblem& named) {
+  const DynamicProblem<double> problem = instantiate<double>(named).problem;
+  Survey found;
+  Options<double> rough;
+  rough.atol = 1e-12;
+  rough.observer = [&](double, ConstVectorView<double> x) {
+    found.size = std::max(found.size, x.lpNorm<Eigen::Infinity>());
+  };
+  static_cast<void>(solve(problem, rough));
+  found.size = found.size > 0 ? std::min(found.size, 1.0) : 1;
+
+  // With a window, each evaluation costs as much as the steps in it.
+  const double length = problem.t_end - problem.t0;
+  const double share = std::clamp(problem.max_delay.value_or(length) / length, 1e-3, 1.0);
+  const double most_steps =
+      has_window(named) ? std::sqrt(1e4 / share) : 5e5 / static_cast<double>(problem.dimension);
   // A problem that amplifies rounding errors may refuse the tightest tolerance.
-  for (const double factor : {1.0, 1e3}) {
-    Options<T> options =
-        tight_options<T>(factor * (std::is_same_v<T, double> ? 1e-13 : 1e-24), size);
+  for (const double tolerance : {1e-13, 1e-10}) {
+    Options<double> options = tight_options<double>(tolerance, found.size);
     options.output_times = {problem.t_end};
-    const Solution<T> solution = solve(problem, options);
-    found = solution.breaking_points();
+    const Solution<double> solution = solve(problem, options);
+    found.breaks = solution.breaking_points();
+    const auto steps = static_cast<double>(solution.counters().steps);
+    const int order = MethodData::of(options.method).order;
+    found.affordable = std::min(tolerance * std::pow(steps / most_steps, order), tolerance);
     if (solution.ok()) break;
   }
   return found;
 }
 
+double next_power_of_ten(double value) {
+  return std::pow(10.0, std::ceil(std::log10(value) - 1e-9));
+}
+
+}  // namespace
+
+bool has_window(const NamedProblem& problem) {
+  const auto mentions = [&](const char* word) {
+    return problem.source->equation.find(word) != std::string::npos;
+  };
+  return mentions("integral") || mentions("maximum");
+}
+
+template <class T>
+std::vector<BreakingPoint<T>> locate_breaks(const NamedProblem& named) {
+  const Survey survey = survey_in_double(named);
+  std::vector<BreakingPoint<T>> found;
+  // To miss a breaking point of order k by d causes an error like d^k.
+  double needed = 1;
+  for (const BreakingPoint<double>& point : survey.breaks) {
+    found.push_back({T(point.t), point.order});
+    needed = std::min(needed, std::pow(epsilon<T>(), 1.0 / std::max(point.order, 1)));
+  }
+  const double tolerance = std::max({needed, survey.affordable, 1e-24});
+  if (std::is_same_v<T, double> || tolerance > 1e-14) return found;
+
+  const DynamicProblem<T> problem = instantiate<T>(named).problem;
+  Options<T> options = tight_options<T>(next_power_of_ten(tolerance), survey.size);
+  options.output_times = {problem.t_end};
+  const Solution<T> solution = solve(problem, options);
+  return solution.ok() ? solution.breaking_points() : found;
+}
+
 template <class T>
 Truth<T> numerical_reference(const NamedProblem& problem) {
   const DynamicProblem<Quad> wide = instantiate<Quad>(problem).problem;
-  const double size = typical_size(instantiate<double>(problem).problem);
-  const double tolerance = std::is_same_v<T, double> ? 1e-18 : 1e-24;
+  const Survey survey = survey_in_double(problem);
+  const double size = survey.size;
+  const double tolerance =
+      next_power_of_ten(std::max(std::is_same_v<T, double> ? 1e-18 : 1e-24, survey.affordable));
   const std::array<double, 2> tolerances{tolerance, 100 * tolerance};
   std::array<std::shared_ptr<const Solution<Quad>>, 2> solutions;
   for_each_index(2, [&](std::size_t i) {
@@ -88,8 +132,8 @@ Truth<T> numerical_reference(const NamedProblem& problem) {
   return truth;
 }
 
-template std::vector<BreakingPoint<double>> locate_breaks(const DynamicProblem<double>&);
-template std::vector<BreakingPoint<Quad>> locate_breaks(const DynamicProblem<Quad>&);
+template std::vector<BreakingPoint<double>> locate_breaks(const NamedProblem&);
+template std::vector<BreakingPoint<Quad>> locate_breaks(const NamedProblem&);
 template Truth<double> numerical_reference(const NamedProblem&);
 template Truth<Quad> numerical_reference(const NamedProblem&);
 

@@ -2,7 +2,8 @@
 #include "series.hpp"
 
 #include <rfde/detail/parallel.hpp>
-#include <rfde/detail/problem_source.hpp>
+
+#include "instance.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -49,9 +50,7 @@ Plan plan_sweep(const Case& subject) {
     return {first, request.quad ? 2 : std::max(ratio, std::sqrt(2.0)), 1e6 * first, 1e6 * first,
             1e6 * first};
   }
-  // The cost of a window grows with the square of the steps.
-  const std::string& kind = subject.problem.source->delay_kind;
-  const bool windowed = kind == "distributed" || kind == "maximum";
+  const bool windowed = has_window(subject.problem);
   const double cost = static_cast<double>(subject.testbed.dimension) * (request.quad ? 16 : 1);
   const double last = std::max(std::min(windowed ? 8e3 : 1e6, 4e6 / cost), 100.0);
   const double usual_last = (request.quad ? 2560.0 : 10240.0) / (windowed ? 8 : 1);
@@ -93,6 +92,20 @@ bool exact_with_long_steps(const Case& subject, const Runner& run) {
   return false;
 }
 
+std::string compare_with_proof(const Case& subject, const Fit& fit) {
+  const Request& request = subject.request;
+  const int proved = subject.analysis.convergence_order;
+  if (request.study != "order" || request.local || request.ignore_breaks || proved == 0) return "";
+  if (fit.slope > proved + 0.3) {
+    return "above the proved order, whose error term is absent here or takes over at shorter steps";
+  }
+  if (fit.slope + fit.uncertainty < proved - 0.3) {
+    return "below the proved order: the steps are still too long, or they cross a point where the "
+           "solution is not smooth, which a model can declare under 'jumps'";
+  }
+  return "";
+}
+
 void advise(const Case& subject, Series& series) {
   const Fit& fit = series.fits[Measure::uniform];
   const auto has = [&](const auto& test) {
@@ -101,12 +114,9 @@ void advise(const Case& subject, Series& series) {
   if (series.verdict == Verdict::diverges && !is_unstable(subject)) {
     series.note += "; the method is zero-stable, so these steps may be too long for the problem";
   }
-  const int proved = subject.analysis.convergence_order;
-  if (series.verdict == Verdict::converges && !subject.request.local && proved > 0 &&
-      fit.slope > proved + 0.3) {
-    series.note += series.note.empty() ? "" : "; ";
-    series.note +=
-        "above the proved order, whose error term is absent here or takes over at shorter steps";
+  if (series.verdict == Verdict::converges) {
+    const std::string remark = compare_with_proof(subject, fit);
+    series.note += series.note.empty() || remark.empty() ? remark : "; " + remark;
   }
   if (series.verdict != Verdict::inconclusive) return;
   if (has([](const Run& run) { return run.stiffness && !run.stiffness->stable; })) {

@@ -62,7 +62,7 @@ SolveResult solve_in(const Request& request) {
     options.max_steps = request.max_steps;
   } else {
     options.steps = request.steps.front();
-    complete_breaks(instance);
+    complete_breaks(request.problems.front(), instance);
   }
   const Solution<T> solution = solve(instance.problem, options);
 

@@ -39,7 +39,7 @@ class TypedTestbed final : public Testbed {
     if (request.local) {
       smooth_length = probe_.emplace(instance_).smooth_length();
     } else if (request.tolerances.empty() && !request.ignore_breaks) {
-      complete_breaks(instance_);
+      complete_breaks(named, instance_);
     }
   }
 
