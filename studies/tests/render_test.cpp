@@ -148,10 +148,12 @@ TEST_F(Rendering, LargeTablesWithAnyNamesCompileAndFitThePage) {
   hide_gnuplot();
   render(order_report(series), "large");
   render(awkward, "names");
+  series.resize(16);
+  render(order_report(series), "many");
   setenv("PATH", path_.c_str(), 1);
   std::ofstream(folder_ / "paper.tex")
       << R"(\documentclass{article}\usepackage{booktabs}\begin{document}
-    \input{large}\input{names-details}\end{document})";
+    \input{names-details}\input{many-details}\input{many-details}\input{many-details}\input{many-details}\input{large}\end{document})";
   ASSERT_TRUE(succeeds("pdflatex -halt-on-error -interaction=batchmode paper.tex"));
   EXPECT_FALSE(succeeds("grep -a -e Overfull -e 'too large' paper.log"));
 }

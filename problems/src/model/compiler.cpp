@@ -85,9 +85,10 @@ class Compiler {
   }
 
  private:
-  Register new_register(const Quad& value = 0) {
-    code_.registers.push_back(value);
-    return static_cast<Register>(code_.registers.size() - 1);
+  Register new_register() { return code_.registers++; }
+
+  Register new_constant(const Quad& value) {
+    return code_.constants.emplace_back(new_register(), value).first;
   }
 
   [[nodiscard]] Register next_instruction() const {
@@ -119,8 +120,8 @@ class Compiler {
     for (const auto& [delay, reads] : by_delay) {
       if (reads.size() < std::max<std::size_t>(4, dimension / 8)) continue;
       const Register amount = emit(delay);
-      const auto first = static_cast<Register>(code_.registers.size());
-      code_.registers.resize(first + dimension);
+      const Register first = code_.registers;
+      code_.registers += dimension;
       push({Op::delayed_state, first, amount, dimension});
       for (const NodeId id : reads) remember(id, first + graph_[id].index);
     }
@@ -152,7 +153,7 @@ class Compiler {
     const Node node = graph_[id];
     const auto [a, b, c] = node.operands;
     if (node.op == Op::time) return 0;
-    if (node.op == Op::constant) return new_register(graph_.value(id));
+    if (node.op == Op::constant) return new_constant(graph_.value(id));
     if (node.op == Op::select) return emit_select(held_.at(a), b, c);
     if (is_window(node.op)) return emit_window(node);
     const Register out = new_register();
@@ -217,7 +218,7 @@ class Compiler {
     code_.instructions[head].b = next_instruction();
     code_.windows.push_back(std::move(code));
     if (node.op == Op::integral && window.stretch != 1) {
-      push({Op::divide, out, out, new_register(window.stretch)});
+      push({Op::divide, out, out, new_constant(window.stretch)});
     }
     return out;
   }

@@ -40,13 +40,15 @@ T plain_maximum(const Integrand<T>& g, const T& from, const T& to, int samples) 
 
 template <class T>
 Program<T>::Program(Code code) : code_(std::move(code)) {
-  for (const Quad& value : code_.registers) registers_.push_back(static_cast<T>(value));
+  for (const auto& [where, value] : code_.constants)
+    constants_.emplace_back(where, static_cast<T>(value));
 }
 
 template <class T>
 void Program<T>::operator()(const T& t, const Past<T>* past, T* out) const {
-  boost::container::small_vector<T, 256> registers(registers_.begin(), registers_.end());
+  boost::container::small_vector<T, 256> registers(code_.registers, boost::container::default_init);
   registers[0] = t;
+  for (const auto& [where, value] : constants_) registers[where] = value;
   run(0, code_.instructions.size(), registers.data(), past);
   for (const Register result : code_.results) *out++ = registers[result];
 }

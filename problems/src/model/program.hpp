@@ -5,6 +5,7 @@
 
 #include "model/graph.hpp"
 
+#include <utility>
 #include <vector>
 
 namespace rfde::detail::inline language {
@@ -39,7 +40,8 @@ struct WindowCode {
 
 struct Code {
   std::vector<Instruction> instructions;
-  std::vector<Quad> registers{Quad(0)};  ///< At the start: t, then constants among zeros.
+  Register registers = 1;  ///< How many there are. The first holds t.
+  std::vector<std::pair<Register, Quad>> constants;
   std::vector<WindowCode> windows;
   std::vector<Register> results;
 };
@@ -61,7 +63,7 @@ class Program {
   T window(std::size_t at, T* registers, const Past<T>* past) const;
 
   Code code_;
-  std::vector<T> registers_;
+  std::vector<std::pair<Register, T>> constants_;
 };
 
 }  // namespace rfde::detail::inline language

@@ -11,6 +11,8 @@ namespace {
 constexpr double line_width = 340;
 constexpr double column_gap = 8;
 constexpr std::size_t page_rows = 45;
+/// LaTeX fails if a few dozen floats wait with no text between them.
+constexpr int floats_at_once = 10;
 
 /// About how many points the text takes at \footnotesize.
 double set_width(std::string_view text) {
@@ -121,10 +123,11 @@ std::string latex_tables(const std::vector<Table>& tables, const std::string& la
             "  \\smallskip\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n{}\\end{{table}}\n",
             to_latex(table.caption), count > first + 1 ? " (Continued.)" : "", slug(label),
             count > 1 ? fmt::format(":{}", count) : "", tabular(table, columns, row));
+        if (count % floats_at_once == 0) text += "\\clearpage\n";
       }
     }
   }
-  return text;
+  return count > floats_at_once / 2 && count % floats_at_once != 0 ? text + "\\clearpage\n" : text;
 }
 
 }  // namespace rfde::detail::render

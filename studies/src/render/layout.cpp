@@ -79,14 +79,16 @@ void add_reference_slopes(Figure& figure, const std::vector<int>& slopes) {
     base = std::min(base, std::log10(point.y) - rise - 0.07 * height);
   }
   figure.y.low = std::min(figure.y.low, std::pow(10.0, base - 0.05 * height));
-  const double line = 0.052 * (std::log10(figure.y.high) - std::log10(figure.y.low));
-  double label = base - line;
-  for (const int slope : slopes) {
-    label = std::max(label + line, base + slope * run);
-    const Point tip{std::pow(10.0, right), std::pow(10.0, base + slope * run)};
+  // A slope whose label would touch the one above it is left out.
+  const double line = 0.047 * (std::log10(figure.y.high) - std::log10(figure.y.low));
+  int above = steepest;
+  for (auto slope = slopes.rbegin(); slope != slopes.rend(); ++slope) {
+    if (*slope < steepest && (above - *slope) * run < line) continue;
+    above = *slope;
+    const Point tip{std::pow(10.0, right), std::pow(10.0, base + above * run)};
     figure.curves.push_back(
         {"", Curve::Look::guide, 0, {{std::pow(10.0, left), std::pow(10.0, base)}, tip}});
-    figure.annotations.push_back({{tip.x, std::pow(10.0, label)}, std::to_string(slope)});
+    figure.annotations.push_back({tip, std::to_string(above)});
   }
 }
 
@@ -100,11 +102,19 @@ std::vector<Group> groups_of(const Fields& entries, std::size_t most) {
   for (const std::string& title : titles) {
     const Fields members = having(entries, common, title);
     const std::size_t parts = (members.size() + most - 1) / most;
+    // A few entries of one method stay together.
+    const auto start = [&](std::size_t part) {
+      const std::size_t even = part * members.size() / parts;
+      std::size_t i = even;
+      while (i > 0 && i < members.size() &&
+             members[i][varying].text() == members[i - 1][varying].text())
+        ++i;
+      return i - even > 2 ? even : i;
+    };
     for (std::size_t part = 0; part < parts; ++part) {
       Group group{titles.size() > 1 ? slug(title) : "", title, {}, {}, {}};
       if (parts > 1) group.name += (group.name.empty() ? "" : "-") + std::to_string(part + 1);
-      for (std::size_t i = part * members.size() / parts; i < (part + 1) * members.size() / parts;
-           ++i) {
+      for (std::size_t i = start(part); i < start(part + 1); ++i) {
         group.entries.push_back(members[i]);
         group.labels.push_back(members[i][varying].text());
         group.styles.push_back(i);
@@ -129,7 +139,9 @@ Figure figure_of_runs(const Group& group, const Axis& x, const Axis& y,
     std::stable_sort(runs.begin(), runs.end(),
                      [&](const Field& a, const Field& b) { return rank(a) < rank(b); });
     for (const Field& run : runs) curve.points.push_back(point(run));
-    const std::string verdict = group.entries[i]["verdict"].text();
+    // A verdict is about shrinking a fixed step.
+    const bool adaptive = !runs.empty() && !runs.front()["tolerance"].is_null();
+    const std::string verdict = adaptive ? "" : group.entries[i]["verdict"].text();
     if (verdict == "diverges" || verdict == "exact") curve.label += " (" + verdict + ")";
     curve.sets_range = verdict != "diverges";
     figure.curves.push_back(std::move(curve));
