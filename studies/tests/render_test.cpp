@@ -139,7 +139,8 @@ TEST_F(Rendering, NamesStayTextInFiguresCsvAndThePage) {
 TEST_F(Rendering, LargeTablesWithAnyNamesCompileAndFitThePage) {
   if (!succeeds("kpsewhich booktabs.sty")) GTEST_SKIP() << "LaTeX with booktabs is not installed";
   std::vector<Json> series;
-  for (int i = 0; i < 50 * 12; ++i) {
+  series.reserve(600);
+  for (int i = 0; i < 600; ++i) {
     series.push_back(series_of_order(fmt::format("[method_{}]", i / 12),
                                      fmt::format("some-problem-{}", i % 12), 4));
   }

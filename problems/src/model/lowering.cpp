@@ -20,7 +20,7 @@ Lowering::Lowering(const std::vector<Parameter>& parameters,
 }
 
 Quad Lowering::constant(const Formula& formula, const Quad* time) {
-  const Quad value =
+  Quad value =
       graph.value(start(formula, time != nullptr ? graph.constant(*time) : no_node, false));
   if (!isfinite(value)) formula.place.fail("the value is not a finite number");
   return value;
@@ -146,7 +146,7 @@ bool Lowering::looks_like_derivative(const Expr& expr) const {
     const std::array spellings{x + "dot",    x + "_dot",     x + "prime",    x + "_prime",
                                x + "\u0307", "d" + x + "dt", "d" + x + "_dt"};
     return std::find(spellings.begin(), spellings.end(), text) != spellings.end() ||
-           (is_call && (text == "d" + x || text == "D" + x));
+           (is_call && (text[0] == 'd' || text[0] == 'D') && text.substr(1) == x);
   });
 }
 

@@ -58,7 +58,7 @@ class Lowering {
 template <class T>
 T narrowed(const Quad& value, const Formula& formula) {
   using std::isfinite;
-  const auto result = static_cast<T>(value);
+  auto result = static_cast<T>(value);
   if (!isfinite(result)) formula.place.fail("the value is too large for double precision");
   return result;
 }

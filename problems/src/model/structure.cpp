@@ -121,13 +121,9 @@ Delays find_delays(const Graph& graph, const std::vector<NodeId>& read_times) {
   for (const NodeId when : read_times) {
     const Form& form = graph[when].form;
     const bool follows_t = form.slopes == decltype(form.slopes){Quad(1)} && !isnan(form.low);
-    if (!form.is_linear_in_time()) {
-      delays.all_constant = false;
-    } else if (follows_t) {
-      if (form.low < 0) constant.insert(-form.low);
-    } else if (form.time_slope() != 0) {
-      delays.all_constant = false;
-    }
+    const bool is_fixed = form.is_linear_in_time() && (follows_t || form.time_slope() == 0);
+    delays.all_constant = delays.all_constant && is_fixed;
+    if (is_fixed && follows_t && form.low < 0) constant.insert(-form.low);
     // A delay that only approaches its bound may pass it by rounding.
     const Quad reach = -form.low * (form.rest == 0 ? 1 : 1 + 1e-9);
     largest = follows_t ? std::max(largest, reach) : std::numeric_limits<Quad>::infinity();
