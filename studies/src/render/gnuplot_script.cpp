@@ -57,6 +57,9 @@ struct Frame {
 Frame frame_of(const Figure& figure) {
   Frame frame;
   if (!figure.title.empty()) frame.top = 17;
+  // Half of the last number on the axis may stick out.
+  frame.right = std::max(frame.right,
+                         figure.x.logarithmic ? 13 : 0.7 * text_width(general(figure.x.high, 2)));
   if (!figure.y.logarithmic) {
     const double size = std::max(std::abs(figure.y.low), std::abs(figure.y.high));
     if (size >= 1e4 || figure.y.high - figure.y.low < 0.03 * std::max(size, 1.0)) frame.left = 58;
