@@ -167,7 +167,9 @@ std::vector<std::string> plot_solution(const Json& report, const std::filesystem
   } catch (const GnuplotError& error) {
     return {file.string() + " was not drawn: " + error.what()};
   }
-  return {};
+  // The first finding is the status, which the caller has shown already.
+  return content.findings.size() > 1 ? std::vector{content.findings[1].text}
+                                     : std::vector<std::string>{};
 }
 
 }  // namespace rfde::detail

@@ -11,6 +11,8 @@ namespace rfde::detail::render {
 namespace {
 
 constexpr std::size_t most_components = 8;
+/// Fewer output times are drawn as marks.
+constexpr std::size_t fewest_joined = 30;
 
 /// "1/11" where that is what the step is.
 std::string step_text(double h) {
@@ -93,7 +95,7 @@ Figure solution_figure(const Field& report, const Cells& names) {
     figure.title += fmt::format(" ({} of {} components)", names.size(), count);
   for (std::size_t i = 0; i < names.size(); ++i) {
     figure.curves.push_back(
-        {names[i], times.size() < 30 ? Curve::Look::marks : Curve::Look::line, i});
+        {names[i], times.size() < fewest_joined ? Curve::Look::marks : Curve::Look::line, i});
   }
   for (std::size_t k = 0; k < std::min(times.size(), rows.size()); ++k) {
     const Fields values = rows[k].items();
@@ -185,8 +187,16 @@ Content solve_content(const Field& report) {
                         fixed(report["steps"].number(), 0),
                         fixed(report["evaluations"].number(), 0))
           : fmt::format("{} stops at {}: {}", series_name(report), end, report["message"].text());
+  std::vector<Finding> findings{{finding, !solved}};
+  const std::size_t points = report["t"].items().size();
+  if (points >= fewest_joined && report["steps"].number() > 4 * static_cast<double>(points)) {
+    findings.push_back({fmt::format("The plot joins {} times of a solve with far more steps, so it "
+                                    "may miss or distort oscillations; raise --points.",
+                                    points),
+                        true});
+  }
   return {"Solution of " + report["problem"].text(),
-          {{finding, !solved}},
+          findings,
           {solution_table(report, names)},
           {solution_figure(report, names)}};
 }
