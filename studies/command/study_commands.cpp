@@ -136,16 +136,7 @@ void render_into(const fs::path& folder, const std::vector<NamedReport>& reports
 }
 
 void protect_other_files(const fs::path& path) {
-  std::error_code error;
-  if (!fs::is_regular_file(path, error)) return;
-  std::string text;
-  try {
-    text = read_text_file(path);
-  } catch (const InputError&) {
-    return;  // No input of ours.
-  }
-  const auto has = [&](const char* key) { return text.find(key) != std::string::npos; };
-  if (!has("\"schema\"") && (has("\"equations\"") || has("\"studies\"") || has("\"c\""))) {
+  if (is_input_file(path)) {
     throw InputError(path.string() +
                      " is not a report, and would be overwritten; choose another --out");
   }

@@ -203,6 +203,9 @@ TEST_F(TheCommand, NeverOverwritesAModelWithAReport) {
   write("studies.json", R"({"studies": [{"name": "m", "study": "solve", "problem": "m.json"}]})");
   EXPECT_EQ(rfde("run studies.json --out .").status, 2);
   EXPECT_EQ(read("m.json"), model);
+  // Under another name the report may stand beside its inputs.
+  ASSERT_EQ(rfde("solve m.json --out .").status, 0);
+  EXPECT_EQ(rfde("check . --json").json()["reports"].size(), 1U);
 }
 
 TEST_F(TheCommand, KeepsAnEarlierResultWhenAWriteFails) {

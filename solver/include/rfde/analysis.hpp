@@ -130,7 +130,8 @@ class DelayStability {
   DelayStability(const Method& method, double ratio);
 
   [[nodiscard]] bool is_stable(double a, double b) const;
-  /// The numerical solution behaves like exp(rate t/τ).
+  /// The numerical solution behaves like exp(rate t/τ). Infinite if one step changes it by more
+  /// than a factor of about 1e16.
   [[nodiscard]] double growth_rate(double a, double b) const;
   /// The closed boundaries of the stable set near the origin, as (aτ, bτ).
   [[nodiscard]] std::vector<Curve> boundary() const;

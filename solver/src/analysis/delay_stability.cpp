@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <limits>
 #include <numbers>
 #include <stdexcept>
 
@@ -98,7 +99,9 @@ double DelayStability::growth_rate(double a, double b) const {
   const double limit = 36 * recurrence_->ratio;
   double near = 0;
   double far = (decays ? -1 : 1) * std::min(1.0, recurrence_->ratio) / 16;
-  while (slower(far) == decays && std::abs(far) < limit) near = std::exchange(far, 2 * far);
+  for (; slower(far) == decays; near = std::exchange(far, 2 * far)) {
+    if (std::abs(far) > limit) return far * std::numeric_limits<double>::infinity();
+  }
   for (int i = 0; i < 40; ++i) {
     const double middle = (near + far) / 2;
     (slower(middle) == decays ? near : far) = middle;

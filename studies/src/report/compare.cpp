@@ -112,17 +112,25 @@ class Comparer {
   /// For a member of an object of the fresh report.
   [[nodiscard]] Slack slack_for(const std::string& key, const Json& owner,
                                 const Slack& inherited) const {
-    // Words quote numbers, and the fit follows from the errors.
-    if (among(key, {"message", "note", "warnings", "description", "residual_text", "fit",
-                    "uncertainty", "rejected", "breaking_points", "t_text", "x_text"})) {
+    // Words quote numbers, and fits and costs follow from the runs.
+    if (among(key,
+              {"message", "note", "warnings", "description", "residual_text", "fit", "to_reach",
+               "uncertainty", "rejected", "breaking_points", "t_text", "x_text"})) {
       return anything;
     }
     if (among(key, {"rounding_level", "estimated_error"})) return within_factor_ten;
     if (among(key, {"stability_region", "boundary", "equation_boundary"})) return {2e-3, 2e-3};
     if (key == "growth_rate") return {1e-6, 1e-8};
-    if (key == "evaluations") return {0.15, 50};
+    // Near rounding level it is noise that steers adaptive steps.
+    const bool noisy = owner.contains("tolerance") &&
+                       largest_of(owner, "tolerance") < 100 * largest_of(owner, "rounding_level");
+    const double counts = noisy ? 0.5 : 0.15;
+    if (key == "evaluations") return {counts, 50};
+    // The error at one point can be anything up to the largest.
+    if (key == "end" && adaptive_)
+      return {0, inherited.absolute + 2 * largest_of(owner, "uniform")};
     const bool failed = owner.contains("status") && owner["status"] != "success";
-    if (among(key, {"steps", "steps_taken"}) && (adaptive_ || failed)) return {0.15, 4};
+    if (among(key, {"steps", "steps_taken"}) && (adaptive_ || failed)) return {counts, 4};
     if (among(key, {"h", "observed_order", "verdict"}) && adaptive_) return anything;
     if (key == "observed_order") return order_slack(owner);
     if (owner.contains("rounding_level")) return run_slack(key, owner, inherited);
@@ -145,7 +153,8 @@ class Comparer {
     if (key != "error") return inherited;
     // Outside the stability region it is rounding errors that grow.
     if (!run.value("stable", true)) return anything;
-    return {adaptive_ ? within_factor_ten.relative : 1e-4, 10 * noise};
+    return {adaptive_ ? within_factor_ten.relative : 1e-4,
+            10 * noise + largest_of(run, "tolerance")};
   }
 
   [[nodiscard]] Slack solve_slack(const std::string& key, const Json& report,

@@ -43,6 +43,19 @@ Json read_report(const fs::path& path) {
   return report;
 }
 
+bool is_input_file(const fs::path& path) {
+  std::error_code error;
+  if (!fs::is_regular_file(path, error)) return false;
+  std::string text;
+  try {
+    text = read_text_file(path);
+  } catch (const InputError&) {
+    return false;
+  }
+  const auto has = [&](const char* key) { return text.find(key) != std::string::npos; };
+  return !has("\"schema\"") && (has("\"equations\"") || has("\"studies\"") || has("\"c\""));
+}
+
 std::vector<fs::path> report_files(const std::vector<std::string>& paths) {
   std::vector<fs::path> files;
   for (const std::string& path : paths) {
@@ -53,10 +66,10 @@ std::vector<fs::path> report_files(const std::vector<std::string>& paths) {
     }
     std::vector<fs::path> inside;
     for (const auto& entry : fs::directory_iterator(path, error)) {
-      if (entry.path().extension() == ".json") inside.push_back(entry.path());
+      if (entry.path().extension() == ".json" && !is_input_file(entry.path()))
+        inside.push_back(entry.path());
     }
-    if (inside.empty())
-      throw InputError(path + ": the folder holds no .json file that can be read");
+    if (inside.empty()) throw InputError(path + ": the folder holds no report");
     std::sort(inside.begin(), inside.end());
     files.insert(files.end(), inside.begin(), inside.end());
   }

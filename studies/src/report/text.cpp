@@ -126,7 +126,9 @@ std::string report_text(const Json& report, Detail detail) {
   if (kind == "rfde.solve") return solve_text(report, detail);
   if (kind == "rfde.longrun") return longrun_text(report, detail);
   if (kind == "rfde.analysis" || kind == "rfde.analyses") return analysis_text(report, detail);
-  return report.contains("series") ? series_text(report, detail) : "";
+  if (kind == "rfde.order" || kind == "rfde.stiff" || kind == "rfde.work")
+    return series_text(report, detail);
+  return "";
 }
 
 }  // namespace rfde::detail

@@ -23,7 +23,10 @@ std::vector<std::string> failures(const Json& report);
 /// Throws InputError unless the file holds a report of a version that this release reads.
 Json read_report(const std::filesystem::path& path);
 
-/// The files themselves, and the JSON files directly inside the folders.
+/// True for what looks like a model, a method or a study file, even a faulty one.
+bool is_input_file(const std::filesystem::path& path);
+
+/// The files themselves, and the JSON files other than inputs directly inside the folders.
 std::vector<std::filesystem::path> report_files(const std::vector<std::string>& paths);
 
 enum class Detail { summary, full };
