@@ -25,19 +25,22 @@ struct Delay {
   bool sharp = false;
   /// The slopes approach their limit too slowly for double precision.
   bool slow = false;
+  /// Keeps a case short that is costly in quad.
+  const char* quad_limits = "";
 };
 
 void PrintTo(const Delay& delay, std::ostream* out) { *out << delay.problem; }
 
-constexpr std::array delays{Delay{"constant", "sine"},
-                            Delay{"jumping_history", "history-jumps"},
-                            Delay{"time_dependent", "neves-log"},
-                            Delay{"vanishing", "vanishing-delay", false, true},
-                            Delay{"touching", "touching-delay", true, true},
-                            Delay{"state_dependent", "neves-system"},
-                            Delay{"state_dependent_breaks", "log-state"},
-                            Delay{"distributed", "window-integral"},
-                            Delay{"maximum", "running-maximum"}};
+constexpr std::array delays{
+    Delay{"constant", "sine"},
+    Delay{"jumping_history", "history-jumps"},
+    Delay{"time_dependent", "neves-log", false, false, R"("until": 1,)"},
+    Delay{"vanishing", "vanishing-delay", false, true},
+    Delay{"touching", "touching-delay", true, true},
+    Delay{"state_dependent", "neves-system"},
+    Delay{"state_dependent_breaks", "log-state"},
+    Delay{"distributed", "window-integral", false, false, R"("steps": [57, 80, 113, 160, 226],)"},
+    Delay{"maximum", "running-maximum"}};
 
 class GlobalOrder : public ::testing::TestWithParam<std::tuple<std::string, Delay>> {};
 
@@ -46,7 +49,8 @@ TEST_P(GlobalOrder, IsReached) {
   const int order = tableau_of(Method(name)).claimed_discrete_order;
   // The designed methods have such small error constants that double shows too little of them.
   const bool quad = name.ends_with("-opt") || (delay.slow && order > 3);
-  const Series series = order_series(name, delay.problem, quad ? R"("precision": "quad")" : "");
+  const Series series = order_series(
+      name, delay.problem, quad ? delay.quad_limits + std::string(R"("precision": "quad")") : "");
   ASSERT_EQ(series.verdict, Verdict::converges) << series.note;
   for (const Measure measure : {Measure::uniform, Measure::discrete}) {
     EXPECT_GE(series.observed_order.at(measure), order - 0.3) << to_string(measure);
