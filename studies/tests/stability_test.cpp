@@ -95,6 +95,14 @@ TEST(LongRun, NoStronglyStableMethodShowsParasiticGrowth) {
   EXPECT_GE(checked, 28);
 }
 
+TEST(WorkStudy, AStepThatStabilitySetsIsNoSignOfDivergence) {
+  for (const Series& series : work_study(request_for(
+           "work", R"(["tsglm5", "tsglm6-opt", "tsglm8-opt"])", "stiff-sine",
+           R"("tolerances": [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11])"))) {
+    EXPECT_EQ(series.verdict, Verdict::converges) << series.method;
+  }
+}
+
 TEST(WorkStudy, InterpolatesTheCostOfAnError) {
   const Series series = work_study(request_for("work", "tsglm5", "sine",
                                                R"("steps": [800, 100, 200, 400, 1600, 3200])"))

@@ -23,6 +23,29 @@ Trial work_trial(const Case& subject, std::size_t index) {
                                : subject.trial(request.steps[index]);
 }
 
+/// Where stability sets the adaptive step, the mean step says nothing about the error. The verdict
+/// then rests on how the error follows the tolerance, and there is no order.
+void judge_by_tolerance(Series& series) {
+  if (series.verdict == Verdict::converges || series.verdict == Verdict::exact) return;
+  std::vector<double> tolerances;
+  std::vector<double> errors;
+  for (const Run& run : series.runs) {
+    if (run.lost) return;
+    const double error = run.error.at(Measure::uniform);
+    if (!run.tolerance || !(error > run.rounding_level)) continue;
+    tolerances.push_back(std::log(*run.tolerance));
+    errors.push_back(std::log(error));
+  }
+  const bool distinct = std::adjacent_find(tolerances.begin(), tolerances.end(),
+                                           std::not_equal_to<>()) != tolerances.end();
+  const Line line = distinct ? fit_line(tolerances, errors) : Line{};
+  const bool falls = line.slope > std::max(0.2, line.uncertainty) && tolerances.size() >= 3;
+  series.verdict = falls ? Verdict::converges : Verdict::inconclusive;
+  series.note = falls ? "the error falls with the tolerance, but the mean step shows no order"
+                      : "too few errors fall with the tolerance";
+  for (auto& fit : series.fits) fit.second.verdict = Verdict::inconclusive;
+}
+
 std::vector<Cost> find_costs(std::vector<Run> runs) {
   std::stable_sort(runs.begin(), runs.end(), [](const Run& a, const Run& b) {
     return a.tolerance ? a.tolerance > b.tolerance : a.steps < b.steps;
@@ -118,6 +141,7 @@ std::vector<Series> work_study(const Request& request) {
     conclude(subject, series, [&](std::size_t steps) {
       return subject.testbed.sampled_error(subject.trial(steps));
     });
+    if (request.steps.empty()) judge_by_tolerance(series);
   });
   // One at a time, so that no run slows another.
   for (std::size_t k = 0; k < all.size(); ++k) {
