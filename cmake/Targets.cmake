@@ -22,6 +22,15 @@ function(rfde_library name)
   rfde_configure(rfde_${name})
 endfunction()
 
+# rfde_group(TARGET NAME SOURCES...): compiles these sources as one, unless CMAKE_UNITY_BUILD is
+# OFF. Most of the time to build goes into Eigen's and Boost's headers.
+function(rfde_group target name)
+  if(NOT DEFINED CMAKE_UNITY_BUILD)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+    set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${name})
+  endif()
+endfunction()
+
 # rfde_test(NAME SOURCES ... LIBRARIES ...): a GoogleTest executable whose cases ctest lists.
 # Test code is optimised lightly: it builds twice as fast, and the libraries do the heavy work.
 function(rfde_test name)

@@ -12,12 +12,32 @@ target_link_libraries(rfde_solver PUBLIC Eigen3::Eigen Boost::headers)
 target_include_directories(rfde_solver PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 rfde_use_quadmath(rfde_solver)
 
-# The analysis runs once for each method. Only the map of a delay region is worth optimising.
-file(GLOB cold_sources src/analysis/*.cpp)
-list(FILTER cold_sources EXCLUDE REGEX "delay_stability.cpp$")
-set_source_files_properties(${cold_sources} PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O1>)
+# Eigen chooses its allocator by the instruction set. This makes it choose the same one in the
+# library and in a program that is compiled with other flags.
+target_compile_definitions(rfde_solver PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
+
+add_library(rfde_rfde INTERFACE)
+add_library(rfde::rfde ALIAS rfde_rfde)
+set_target_properties(rfde_rfde PROPERTIES EXPORT_NAME rfde)
+target_link_libraries(rfde_rfde INTERFACE rfde::solver)
+
+# Only the solver for double and the map of a delay region gain from full optimisation.
+target_compile_options(rfde_solver PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+set_source_files_properties(src/solve_double.cpp src/erased_kernels.cpp
+  src/analysis/delay_stability.cpp PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O3>)
+file(GLOB analysis src/analysis/*.cpp)
+list(FILTER analysis EXCLUDE REGEX "delay_stability.cpp$")
+rfde_group(rfde_solver analysis ${analysis})
+rfde_group(rfde_solver methods
+           src/catalogue.cpp src/families.cpp src/method.cpp src/rational.cpp src/text.cpp)
+rfde_group(rfde_solver rules src/collocation_nodes.cpp src/ratio_rules.cpp src/real_interval.cpp)
 
 if(RFDE_BUILD_TESTS)
   file(GLOB tests CONFIGURE_DEPENDS tests/*.cpp)
   rfde_test(solver_tests SOURCES ${tests} LIBRARIES rfde::solver)
+  target_compile_options(solver_tests PRIVATE -O0)
+  rfde_group(solver_tests solving tests/adaptive_test.cpp tests/breaking_points_test.cpp
+             tests/fixed_steps_test.cpp tests/window_test.cpp)
+  file(GLOB analysis_tests tests/analysis_*.cpp)
+  rfde_group(solver_tests methods tests/method_test.cpp ${analysis_tests})
 endif()

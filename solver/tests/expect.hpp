@@ -9,4 +9,4 @@
 /// The call must throw std::invalid_argument with these words in its message.
 #define EXPECT_REFUSED(call, words)  \
   EXPECT_THAT([&] { (void)(call); }, \
-              testing::ThrowsMessage<std::invalid_argument>(testing::HasSubstr(words)))
+              ::testing::ThrowsMessage<std::invalid_argument>(::testing::HasSubstr(words)))

@@ -9,7 +9,7 @@
 namespace rfde::detail {
 namespace {
 
-using testing::HasSubstr;
+using ::testing::HasSubstr;
 
 Tableau euler() {
   Tableau tableau;

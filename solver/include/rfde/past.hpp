@@ -58,7 +58,7 @@ class BasicPast {
   RFDE_INLINE T operator()(const T& s, Index i) const {
     const Source<T> source = find(s);
     if (source.kind == Source<T>::polynomial) [[likely]] {
-      return horner<T>(source.alpha, [&](Index row) { return source.data[row + i]; });
+      return components<T>(source.data, source.alpha, i);
     }
     return source.kind == Source<T>::present ? now_[i] : source.data[i];
   }
@@ -94,10 +94,12 @@ class BasicPast {
   }
   /// The same for x itself, component by component.
   [[nodiscard]] Plain integral(const T& from, const T& to) const {
-    return each([&](Index i) { return integral(from, to, [&](T s) { return (*this)(s, i); }); });
+    return per_component(
+        [&](Index i) { return integral(from, to, [&](T s) { return (*this)(s, i); }); });
   }
   [[nodiscard]] Plain maximum(const T& from, const T& to) const {
-    return each([&](Index i) { return maximum(from, to, [&](T s) { return (*this)(s, i); }); });
+    return per_component(
+        [&](Index i) { return maximum(from, to, [&](T s) { return (*this)(s, i); }); });
   }
 
  private:
@@ -120,9 +122,8 @@ class BasicPast {
       }
       const bool found = s >= knots[i].t && s < knots[i + 1].t && t_ - s <= reader_.reach;
       if (found) [[likely]] {
-        const Source<T> source{Source<T>::polynomial,
-                               pieces.piece(0) + i * (degree() + 1) * stride(),
-                               (s - knots[i].t) * knots[i].scale};
+        Source<T> source{Source<T>::polynomial, pieces.piece(0) + i * (degree() + 1) * stride(),
+                         (s - knots[i].t) * knots[i].scale};
         lane.piece = i;
         lane.argument = s;
         return source;
@@ -136,21 +137,10 @@ class BasicPast {
     return {source.kind, source.data, source.alpha};
   }
 
-  /// at(offset) is the coefficient that lies `offset` numbers into the piece. Even and odd powers
-  /// are summed apart, which halves the chain of dependent operations.
-  template <class V, class At>
-  RFDE_INLINE V horner(const T& alpha, const At& at) const {
+  template <class V>
+  RFDE_INLINE V components(const T* rows, const T& alpha, Index k) const {
     const Index n = stride();
-    const T square = alpha * alpha;
-    int power = degree();
-    V high = at(power * n);
-    V low = at((power - 1) * n);
-    for (power -= 2; power >= 1; power -= 2) {
-      high = high * square + at(power * n);
-      low = low * square + at((power - 1) * n);
-    }
-    if (power == 0) return (high * square + at(0)) + low * alpha;
-    return high * alpha + low;
+    return horner<V>(degree(), alpha, [&](int power) { return get<V>(rows + power * n + k); });
   }
 
   RFDE_INLINE void evaluate(const T* rows, const T& alpha, T* out) const {
@@ -160,14 +150,13 @@ class BasicPast {
           Size == dynamic ? native_width : std::min<int>(native_width, padded(Size));
       if (n % width == 0) {
         for (Index k = 0; k < n; k += width) {
-          store(out + k,
-                horner<Pack<width>>(alpha, [&](Index row) { return load<width>(rows + row + k); }));
+          store(out + k, components<Pack<width>>(rows, alpha, k));
         }
         return;
       }
     }
     for (Index k = 0, d = size(); k < d; ++k) {
-      out[k] = horner<T>(alpha, [&](Index row) { return rows[row + k]; });
+      out[k] = components<T>(rows, alpha, k);
     }
   }
 
@@ -184,7 +173,7 @@ class BasicPast {
     std::size_t last = first;
     const auto call = [&](const T& s) {
       lane_ = first;
-      const T value = g(s);
+      T value = g(s);
       last = std::max(last, lane_);
       return value;
     };
@@ -192,13 +181,13 @@ class BasicPast {
         &call, [](const void* object, T s) { return (*static_cast<decltype(call)*>(object))(s); }};
     // An empty window must use the same lanes as any other.
     if (from == to) call(to);
-    const T result = (reader_.*operation)(from, to, integrand);
+    T result = (reader_.*operation)(from, to, integrand);
     for (lane_ = first; lane_ < last; ++lane_) reader_.lanes[lane_].smoothing = 0;
     return result;
   }
 
   template <class Component>
-  Plain each(const Component& component) const {
+  Plain per_component(const Component& component) const {
     if constexpr (is_scalar) {
       return component(0);
     } else {

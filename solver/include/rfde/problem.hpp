@@ -62,7 +62,7 @@ struct DirectEquation {
   Index dimension;
 
   template <int Degree>
-  RFDE_INLINE void call(Reader<T>& reader, const T& t, int stage, const T* now, T* out) const {
+  RFDE_FLAT void call(Reader<T>& reader, const T& t, int stage, const T* now, T* out) const {
     using View = BasicPast<T, Size, Degree>;
     using Output = Eigen::Map<Eigen::Matrix<T, Size == scalar ? 1 : Size, 1>>;
     const View x(reader, t, stage, now);

@@ -50,9 +50,10 @@ class Solution {
 
   /// Those of Options::output_times that were reached, in the order given.
   [[nodiscard]] const std::vector<T>& output_times() const { return record_.output_times; }
-  /// The solution there, a row for each time.
-  [[nodiscard]] const Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>& outputs() const {
-    return record_.outputs;
+  /// A view of the solution there, a row for each time.
+  [[nodiscard]] auto outputs() const {
+    using Rows = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+    return Eigen::Map<const Rows>(record_.outputs.data(), output_times().size(), dimension());
   }
 
  private:

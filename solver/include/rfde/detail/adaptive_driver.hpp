@@ -29,10 +29,10 @@ class AdaptiveDriver {
         locator_(engine, collocation_, estimator_, watch_),
         guard_(engine, estimator_, problem, options),
         span_(problem.t_end - problem.t0),
+        cap_(engine, estimator_, method_, options.max_step > 0 ? options.max_step : span_),
         last_abscissa_(engine.table->last_abscissa()) {
     e_.ladder = &method_.cached<Ladder<T>>();
     e_.controller = Controller(method_.order);
-    e_.longest = options.max_step > 0 ? options.max_step : span_;
     e_.long_step = span_ / 16;
     e_.window_tolerance = 1;
 
@@ -55,6 +55,7 @@ class AdaptiveDriver {
     while (e_.running() && e_.t() < problem_.t_end) {
       guard_.check();
       if (!e_.running() || store_.room() == 0) break;
+      cap_.review();
       e_.fault = Status::success;
       e_.shortest = shortest();
       if (suspect_ && search_jump()) continue;
@@ -78,10 +79,7 @@ class AdaptiveDriver {
   static constexpr int most_bounces = 8;
 
   static T infinity() { return std::numeric_limits<T>::infinity(); }
-  [[nodiscard]] T margin() const {
-    return std::max(schedule_.margin(e_.t()), T(span_ * std::numeric_limits<T>::epsilon() *
-                                                std::numeric_limits<T>::epsilon()));
-  }
+  [[nodiscard]] T margin() const { return schedule_.margin(e_.t()); }
   [[nodiscard]] T shortest() const { return 2 * margin(); }
   [[nodiscard]] T stop() const { return std::min(schedule_.next().t, pause_); }
 
@@ -105,6 +103,7 @@ class AdaptiveDriver {
     }
     watch_.rebase(e_.earliest);
     e_.latest = schedule_.next().t - schedule_.margin(schedule_.next().t);
+    if (wanted_ > 0) wanted_ = std::max(wanted_, T(8 * shortest()));
     restart_ = true;
     after_break_ = order != smooth || e_.pieces().count() == 0;
     expected_ = pause_ = ceiling_ = infinity();
@@ -118,8 +117,9 @@ class AdaptiveDriver {
       const bool ordinary = e_.ladder->has_null_rules() && e_.t() + e_.h < stop() && failures_ == 0;
       e_.ordinary_until = stop();
       const std::size_t before = e_.pieces().count();
-      e_.kernel.adaptive(e_.kernel.equation, e_,
-                         ordinary ? std::min(store_.room(), guard_.free_steps()) : 0);
+      e_.kernel.adaptive(
+          e_.kernel.equation, e_,
+          ordinary ? std::min({store_.room(), guard_.free_steps(), cap_.free_steps()}) : 0);
       if (e_.pieces().count() > before) {
         e_.record.counters.steps += e_.pieces().count() - before;
         wanted_ = e_.h;
@@ -130,7 +130,7 @@ class AdaptiveDriver {
     const T limit = std::min({T(stop() - e_.t()), e_.longest, ceiling_});
     e_.closed = false;
     starter_.propose(std::max(e_.shortest, std::min(wanted_, T((expected_ - e_.t()) * 1.005))),
-                     limit);
+                     limit, stop());
     return propose_until(starter_.last_node(), true);
   }
 
@@ -191,7 +191,7 @@ class AdaptiveDriver {
       step.whole = e_.closed = false;
       const T before = std::max(e_.t(), T(event->before - margin()));
       estimator_.evaluate_on_piece(before, e_.end_slope);
-      e_.error = error(step, before);
+      e_.error = std::max(error(step, before), event->error);
     }
     if (!event && !e_.closed) e_.error = error(step, step.end);
     const bool negligible = event && step.end - e_.t() <= e_.shortest;
@@ -215,7 +215,7 @@ class AdaptiveDriver {
     if (step.whole && !step.by_starter)
       return e_.evaluate(e_.inside(step.end), e_.y_next, e_.end_slope);
     estimator_.evaluate_on_piece(step.end, e_.end_slope);
-    std::copy_n(e_.stage_value, e_.dimension(), e_.y_next);
+    copy_row(e_.stage_value, e_.dimension(), e_.y_next);
   }
 
   /// The end slope must be f at `time`.
@@ -247,10 +247,12 @@ class AdaptiveDriver {
     ++e_.record.counters.rejected;
     ++failures_;
     const bool finite = std::isfinite(e_.error) && e_.fault == Status::success;
+    if (!finite) guard_.check_overflow();
     const T h = step.end - e_.t();
     if (finite && (e_.error > 100 || failures_ > 1) && searched_ != failures_ - 1)
       suspect_ = step.end;
     if (step.by_starter && e_.h <= e_.shortest && !suspect_) return guard_.stalled(finite);
+    if (finite) cap_.after_rejected(h);
     pause_ = infinity();
     const int rungs = e_.controller.after_rejected(finite ? e_.error : 1e300);
     wanted_ = std::min(h, e_.h) * rung_ratio(rungs);
@@ -267,11 +269,9 @@ class AdaptiveDriver {
     if (!goes_on) return cut(step.end, event ? event->order : smooth);
 
     if (step.by_starter) e_.controller.restart(e_.error);
-    wanted_ =
-        step.by_starter
-            ? e_.h
-            : e_.h *
-                  (*e_.ladder)[e_.controller.after_accepted(e_.error, e_.h > e_.long_step)].ratio;
+    wanted_ = step.by_starter
+                  ? e_.h
+                  : e_.h * (*e_.ladder)[e_.controller.after_accepted(e_.error, e_.growth())].ratio;
     e_.h_previous = e_.h;
     expected_ = watch_.stale() ? infinity() : watch_.expected(step.end);
     if (expected_ - step.end > 3 * e_.h) expected_ = infinity();
@@ -288,7 +288,7 @@ class AdaptiveDriver {
     e_.pieces().commit(1 / e_.h, end);
     ++e_.record.counters.steps;
     e_.shift();
-    std::copy_n(e_.end_slope, e_.dimension(), e_.first_slope());
+    copy_row(e_.end_slope, e_.dimension(), e_.first_slope());
     failures_ = 0;
     searched_ = -1;
   }
@@ -329,10 +329,7 @@ class AdaptiveDriver {
     }
     bounces_ = event->after - e_.t() <= 4096 * margin() ? bounces_ + 1 : 0;
     if (bounces_ >= most_bounces) {
-      e_.stop(
-          Status::terminated,
-          "no classical solution exists past t = " + text(e_.t()) +
-              ": f jumps there, and from either side it drives the solution back across the jump");
+      stop_for_chatter(e_);
       return true;
     }
     wanted_ = std::max(wanted_, e_.h_previous);
@@ -352,6 +349,7 @@ class AdaptiveDriver {
   Locator<T> locator_;
   Guard<T> guard_;
   T span_;
+  StabilityCap<T> cap_;
   T last_abscissa_;
 
   T wanted_{0};              ///< The step that error control asks for.

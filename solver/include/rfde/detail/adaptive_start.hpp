@@ -30,7 +30,8 @@ class AdaptiveStart {
   }
 
   /// Proposes a step of at most `limit`, from a first try of `h`. The first slope must be known.
-  void propose(const T& h, const T& limit) {
+  /// A short step that reaches `stop` or a crossing may make do with a lower order.
+  void propose(const T& h, const T& limit, const T& stop) {
     e_.h = std::min(h, limit);
     collocation_.set_line();
     points_ = 1;
@@ -50,8 +51,9 @@ class AdaptiveStart {
         continue;
       }
       points_ = m;
+      if (m == collocation_.points()) return;
       const double growth = wanted_growth();
-      if (m == collocation_.points() || (e_.h == limit && settled_)) return;
+      if (settled_ && (e_.h == stop - e_.t() || crossing < e_.h)) return;
       if (growth < 0.125 && setbacks++ < most_setbacks) {
         // The step was far too long, and the polynomial is worthless.
         ceiling = e_.h / 2;
@@ -66,7 +68,9 @@ class AdaptiveStart {
       const double allowed = m == 2 ? 64 : m == 3 ? 4 : 1.5;
       const bool leap =
           m == 2 && growth > allowed && e_.h * allowed < most && leaps++ < most_setbacks;
-      resize(std::min(most, T(e_.h * std::clamp(growth, 0.125, allowed))));
+      // Keeping the step, where it is close enough, lets the next sweep start at once.
+      const bool close = growth > 0.97 && growth < 1.12 && e_.h <= most && !(most < 1.12 * e_.h);
+      if (!close) resize(std::min(most, T(e_.h * std::clamp(growth, 0.125, allowed))));
       if (leap) --m;
     }
   }
@@ -95,14 +99,16 @@ class AdaptiveStart {
   double wanted_growth() {
     const T* rows = e_.proposed();
     const Index n = e_.stride();
-    e_.pieces().value(rows, T(1), e_.y_next);
-    estimator_.weigh(e_.y_next, e_.first_slope());
+    if (points_ <= 4) {
+      e_.pieces().value(rows, T(1), e_.y_next);
+      estimator_.weigh(e_.y_next, e_.first_slope());
+      log2_size_ = rough_log2(std::max({100.0, estimator_.size(e_.y), estimator_.size(rows + n)}));
+    }
     const double top = estimator_.size(rows + points_ * n);
     const double below = estimator_.size(rows + (points_ - 1) * n);
     settled_ = std::max(top, points_ > 2 ? below : 0.0) < 0.01;
     if (!(top < std::numeric_limits<double>::max()) || e_.fault != Status::success) return 0.1;
-    const double size =
-        rough_log2(std::max({100.0, estimator_.size(e_.y), estimator_.size(rows + n)}));
+    const double size = log2_size_;
     double decay = (rough_log2(top) - size) / points_;
     if (points_ > 2) decay = std::max(decay, (rough_log2(below) - size) / (points_ - 1));
     if (std::max(top, points_ > 2 ? below : 0.0) < Controller::no_evidence &&
@@ -118,6 +124,7 @@ class AdaptiveStart {
   Estimator<T>& estimator_;
   Watch<T>& watch_;
   int points_ = 1;
+  double log2_size_ = 0;
   bool settled_ = false;
 };
 

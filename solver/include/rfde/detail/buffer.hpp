@@ -15,7 +15,8 @@ template <class T>
 class Buffer {
  public:
   Buffer() = default;
-  explicit Buffer(std::size_t size) : size_(size), memory_(::operator new(bytes() + alignment)) {
+  [[gnu::noinline]] explicit Buffer(std::size_t size)
+      : size_(size), memory_(::operator new(bytes() + alignment)) {
     void* start = memory_;
     std::size_t space = bytes() + alignment;
     data_ = static_cast<T*>(std::align(alignment, bytes(), start, space));

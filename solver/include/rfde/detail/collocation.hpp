@@ -12,6 +12,8 @@ namespace rfde::detail {
 /// Radau nodes begin with 0. Gauss nodes keep clear of both ends of the step.
 enum class Nodes { radau, gauss };
 
+inline constexpr int max_points = 16;
+
 /// `count` nodes in [0, 1), ascending. Any distinct nodes keep the order, so double will do.
 std::vector<double> collocation_nodes(Nodes kind, int count);
 
@@ -23,7 +25,7 @@ struct CollocationRules {
   };
 
   explicit CollocationRules(const MethodData& method)
-      : points(std::min(method.degree, method.order + 2)) {
+      : points(std::min({method.degree, method.order + 2, max_points})) {
     for (const Nodes kind : {Nodes::radau, Nodes::gauss}) {
       for (int m = 1; m <= points; ++m) {
         Rule& rule = rules[static_cast<int>(kind)].emplace_back();
@@ -73,14 +75,14 @@ class Collocation {
   /// The line through y with the first slope.
   void set_line() {
     clear();
-    for (Index k = 0; k < n_; ++k) e_.proposed()[n_ + k] = e_.h * e_.first_slope()[k];
+    each(n_, [&](Index k) { e_.proposed()[n_ + k] = e_.h * e_.first_slope()[k]; });
   }
 
   /// Gives up, and returns false, as soon as halt(time) holds after an evaluation.
   template <class Halt>
   bool sweep(Nodes kind, int m, const Halt& halt) {
     const std::vector<T>& at = nodes(kind, m);
-    if (kind == Nodes::radau) std::copy_n(e_.first_slope(), n_, values_.data());
+    if (kind == Nodes::radau) copy_row(e_.first_slope(), n_, values_.data());
     for (int j = kind == Nodes::radau ? 1 : 0; j < m; ++j) {
       const T time = e_.inside(e_.t() + at[j] * e_.h);
       e_.pieces().value(e_.proposed(), at[j], e_.stage_value);
@@ -97,22 +99,23 @@ class Collocation {
     for (int j = 0; j < points(); ++j) {
       const T offset = gauss.nodes[j] * e_.h;
       solution(t + offset, VectorView<T>(scratch(j), e_.dimension()));
-      for (Index k = 0; k < n_; ++k) scratch(j)[k] = (scratch(j)[k] - e_.y[k]) / offset;
+      each(n_, [&](Index k) { scratch(j)[k] = (scratch(j)[k] - e_.y[k]) / offset; });
     }
     std::fill_n(rows, (e_.pieces().degree() + 1) * n_, T(0));
-    std::copy_n(e_.y, n_, rows);
+    copy_row(e_.y, n_, rows);
     interpolate(gauss, rows, false);
   }
 
   /// Changes the step and keeps the polynomial.
   void rescale(const T& h) {
+    if (h == e_.h) return;
     const T ratio = h / e_.h;
     T factor = 1;
     T* row = e_.proposed();
     for (int power = 1; power <= e_.pieces().degree(); ++power) {
       factor *= ratio;
       row += n_;
-      for (Index k = 0; k < n_; ++k) row[k] *= factor;
+      each(n_, [&](Index k) { row[k] *= factor; });
     }
     e_.h = h;
   }
@@ -121,14 +124,11 @@ class Collocation {
   void hand_over() {
     const T* rows = e_.proposed();
     const T scale = 1 / e_.h;
-    std::fill_n(e_.current, n_, T(0));
-    for (int power = points(); power >= 1; --power) {
-      for (Index k = 0; k < n_; ++k) e_.current[k] += rows[power * n_ + k];
-    }
-    for (Index k = 0; k < n_; ++k) {
-      e_.y_next[k] = e_.y[k] + e_.current[k];
-      e_.current[k] *= scale;
-    }
+    each_pack<T>(n_, [&]<class V>(Index k, V change) {
+      for (int power = points(); power >= 1; --power) change += get<V>(rows + power * n_ + k);
+      put<V>(e_.y_next + k, get<V>(e_.y + k) + change);
+      put<V>(e_.current + k, change * scale);
+    });
     for (int j = 0; j < e_.table->stages; ++j) {
       e_.pieces().slope(rows, e_.table->c[j], scale, e_.current + (j + 1) * n_);
     }
@@ -142,38 +142,42 @@ class Collocation {
   }
 
   void clear() {
-    std::copy_n(e_.y, n_, e_.proposed());
+    copy_row(e_.y, n_, e_.proposed());
     std::fill_n(e_.proposed() + n_, e_.pieces().degree() * n_, T(0));
   }
 
   void interpolate(const Rule& rule, T* rows, bool integrate) {
-    if (n_ == 1) return interpolate(rule, rows, integrate, std::integral_constant<Index, 1>{});
-    interpolate(rule, rows, integrate, n_);
+    const int m = static_cast<int>(rule.nodes.size());
+    if constexpr (std::is_same_v<T, double>) {
+      unroll<unrolled>([&](auto less) {
+        if (m == less + 1) interpolate<less + 1>(rule, rows, integrate, less + 1);
+      });
+      if (m <= unrolled) return;
+    }
+    interpolate<max_points>(rule, rows, integrate, m);
   }
 
   /// Divided differences, unlike an inverse Vandermonde matrix, lose no digits on smooth data.
-  template <class Stride>
-  void interpolate(const Rule& rule, T* rows, bool integrate, Stride n) {
-    const int m = static_cast<int>(rule.nodes.size());
-    T* v = values_.data();
-    const T* inverse_gap = rule.inverse_gaps.data();
-    for (int level = 1; level < m; ++level) {
-      for (int j = m - 1; j >= level; --j) {
-        const T factor = *inverse_gap++;
-        for (Index k = 0; k < n; ++k) v[j * n + k] = (v[j * n + k] - v[(j - 1) * n + k]) * factor;
+  template <int Most>
+  void interpolate(const Rule& rule, T* rows, bool integrate, int count) {
+    const int m = Most <= unrolled ? Most : count;
+    each_pack<T>(n_, [&]<class V>(Index k, const V&) {
+      V v[Most] = {};
+      for (int j = 0; j < m; ++j) v[j] = get<V>(scratch(j) + k);
+      const T* inverse_gap = rule.inverse_gaps.data();
+      for (int level = 1; level < m; ++level) {
+        for (int j = m - 1; j >= level; --j) v[j] = (v[j] - v[j - 1]) * *inverse_gap++;
       }
-    }
-    for (int level = m - 2; level >= 0 && rule.nodes[level] != 0; --level) {
-      const T node = rule.nodes[level];
-      for (int j = level; j < m - 1; ++j) {
-        for (Index k = 0; k < n; ++k) v[j * n + k] -= node * v[(j + 1) * n + k];
+      for (int level = m - 2; level >= 0; --level) {
+        for (int j = level; j < m - 1; ++j) v[j] -= rule.nodes[level] * v[j + 1];
       }
-    }
-    for (int j = 0; j < m; ++j) {
-      const T factor = integrate ? T(e_.h * rules_.inverses[j]) : e_.h;
-      for (Index k = 0; k < n; ++k) rows[(j + 1) * n + k] = factor * v[j * n + k];
-    }
+      for (int j = 0; j < m; ++j)
+        put<V>(rows + (j + 1) * n_ + k, v[j] * (integrate ? T(e_.h * rules_.inverses[j]) : e_.h));
+    });
   }
+
+  /// Up to this many nodes the differences stay in registers.
+  static constexpr int unrolled = 8;
 
   Engine<T>& e_;
   const CollocationRules<T>& rules_;

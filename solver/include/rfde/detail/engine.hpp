@@ -68,6 +68,10 @@ struct Engine : Reader<T> {
     T end{};
     std::size_t index = 0;
     std::size_t count = 0;
+
+    [[nodiscard]] T time(std::size_t at, const T& h) const {
+      return at == count ? end : start + T(static_cast<Index>(at)) * h;
+    }
   } grid;
 
   /// Adaptive steps.
@@ -112,8 +116,11 @@ struct Engine : Reader<T> {
   [[nodiscard]] T* proposed() { return record.pieces.piece(record.pieces.front()); }
   [[nodiscard]] T inside(const T& time) const { return std::min(std::max(time, earliest), latest); }
 
-  [[nodiscard]] T grid_time(std::size_t index) const {
-    return index == grid.count ? grid.end : grid.start + T(static_cast<Index>(index)) * this->h;
+  /// What may make the next adaptive step longer than this one.
+  [[nodiscard]] Growth growth() const {
+    return this->h * 1.09 > longest ? Growth::nothing
+           : this->h > long_step    ? Growth::evidence
+                                    : Growth::anything;
   }
 
   /// The end of an adaptive step, by compensated summation.

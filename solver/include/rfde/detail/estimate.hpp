@@ -5,8 +5,9 @@
 #include <rfde/detail/pack.hpp>
 
 #include <algorithm>
-#include <array>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <limits>
 
 namespace rfde::detail {
@@ -21,25 +22,25 @@ class Estimator {
   void weigh(const T* end, const T* slope) {
     using std::abs;
     const T blur = time_rounding<T> * abs(e_.t());
-    for (Index k = 0; k < e_.dimension(); ++k) {
+    each(e_.dimension(), [&](Index k) {
       const T size = std::max(T(abs(e_.y[k])), T(abs(end[k])));
       weights_[k] = 1 / (e_.atol[k] + e_.rtol[k] * size + blur * abs(slope[k]));
-    }
+    });
   }
 
   /// The largest component; infinite if one is not finite.
   template <class Component>
-  [[nodiscard]] double norm(const Component& component) const {
-    double largest = 0;
-    bool finite = true;
-    for (Index k = 0; k < e_.dimension(); ++k) {
+  [[nodiscard]] RFDE_INLINE double norm(const Component& component) const {
+    // Magnitudes compare like their bits, where NaN is the largest, and that loop vectorises.
+    std::int64_t largest = 0;
+    each(e_.dimension(), [&](Index k) {
       const double size = std::abs(static_cast<double>(component(k) * weights_[k]));
-      largest = larger(size, largest);
-      finite &= size <= std::numeric_limits<double>::max();
-    }
-    return finite ? largest : std::numeric_limits<double>::infinity();
+      largest = std::max(largest, std::bit_cast<std::int64_t>(size));
+    });
+    return std::bit_cast<double>(
+        std::min(largest, std::bit_cast<std::int64_t>(std::numeric_limits<double>::infinity())));
   }
-  [[nodiscard]] double size(const T* values) const {
+  [[nodiscard]] RFDE_INLINE double size(const T* values) const {
     return norm([&](Index k) { return values[k]; });
   }
   [[nodiscard]] double distance(const T* a, const T* b) const {
@@ -55,7 +56,7 @@ class Estimator {
   /// f minus the slope of the proposed piece, from f at that time.
   void defect(const T& time, const T* f, T* out) {
     e_.pieces().slope(e_.proposed(), alpha(time), 1 / e_.h, defect_);
-    for (Index k = 0; k < e_.dimension(); ++k) out[k] = f[k] - defect_[k];
+    each(e_.dimension(), [&](Index k) { out[k] = f[k] - defect_[k]; });
   }
 
   /// The size of the defect at the time for which the engine's end slope was evaluated.
@@ -70,23 +71,21 @@ class Estimator {
     if (!whole) {
       defect(time, e_.end_slope, defect_);
       e_.pieces().slope(e_.proposed(), T(1), 1 / e_.h, e_.stage_value);
-      for (Index k = 0; k < e_.dimension(); ++k) defect_[k] += e_.stage_value[k];
+      each(e_.dimension(), [&](Index k) { defect_[k] += e_.stage_value[k]; });
       end = defect_;
     }
     const int slopes = e_.table->slopes();
     const T* rules = e_.table->null_rules.data();
-    const double largest = norm([&](Index k) {
-      using std::abs;
-      std::array<T, estimates> sums{};
+    each_pack<T>(e_.dimension(), [&]<class V>(Index k, V worst) {
+      V sums[estimates] = {};
       for (int j = 0; j <= slopes; ++j) {
-        const T& z = j < slopes ? e_.slope(j)[k] : end[k];
+        const V z = get<V>((j < slopes ? e_.slope(j) : end) + k);
         for (int r = 0; r < estimates; ++r) sums[r] += rules[j * estimates + r] * z;
       }
-      T worst = 0;
-      for (const T& sum : sums) worst = larger(worst, T(abs(sum)));
-      return worst;
+      for (const V& sum : sums) worst = larger(worst, magnitude(sum));
+      put(defect_ + k, worst);
     });
-    return largest * static_cast<double>(e_.h);
+    return size(defect_) * static_cast<double>(e_.h);
   }
 
   /// The largest defect at the end and at two more points, for a method without null rules. The
@@ -115,7 +114,7 @@ class Estimator {
     for (int done = 0; done < degree; ++done) {
       for (Index k = degree * n - 1; k >= done * n; --k) rows[k] += end * rows[k + n];
     }
-    std::copy_n(e_.y, n, rows);
+    copy_row(e_.y, n, rows);
     e_.h = 1 / pieces.knots()[last].scale;
   }
 

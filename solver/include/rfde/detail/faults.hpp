@@ -13,6 +13,13 @@ void stop_for_advance(Engine<T>& e, const T& t, const T& advance) {
                                         " in the future: the argument is advanced");
 }
 
+template <class T>
+void stop_for_chatter(Engine<T>& e) {
+  e.stop(Status::terminated,
+         "no classical solution exists past t = " + text(e.t()) +
+             ": f jumps there, and from either side it drives the solution back across the jump");
+}
+
 /// Ends the solve after a failed read or a value that is not finite.
 template <class T>
 void stop_for_fault(Engine<T>& e) {

@@ -115,7 +115,7 @@ class FixedDriver {
     if (!iterate([&] { return sweep(points); })) return;
     if (e_.advance > e_.h) return fail();
     collocation().hand_over();
-    e_.pieces().commit(1 / e_.h, e_.grid_time(++e_.grid.index));
+    e_.pieces().commit(1 / e_.h, e_.grid.time(++e_.grid.index, e_.h));
     started();
   }
 
@@ -173,7 +173,7 @@ class FixedDriver {
       value(time, e_.stage_value);
       e_.evaluate(time, e_.stage_value, e_.current + (j + 1) * e_.stride());
     }
-    e_.pieces().begin_at(e_.grid_time(++e_.grid.index));
+    e_.pieces().begin_at(e_.grid.time(++e_.grid.index, e_.h));
     value(e_.t(), e_.y_next);
     for (Index k = 0; k < e_.dimension(); ++k) e_.current[k] = (e_.y_next[k] - e_.y[k]) / e_.h;
     started();

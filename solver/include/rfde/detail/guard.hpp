@@ -3,10 +3,12 @@
 
 #include <rfde/detail/estimate.hpp>
 #include <rfde/detail/faults.hpp>
+#include <rfde/detail/stiffness.hpp>
 #include <rfde/detail/validate.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <vector>
 
 namespace rfde::detail {
 
@@ -43,11 +45,19 @@ class Guard {
   void check() {
     const std::size_t steps = e_.record.counters.steps;
     if (near_rounding_) check_rounding();
+    if (!inspected_state_.empty()) {
+      excursion_ = std::max(excursion_, estimator_.distance(e_.y, inspected_state_.data()));
+    }
     if (e_.running() && steps >= most_) {
       e_.stop(Status::step_limit,
               "the limit of " + text(most_) + " steps was reached at t = " + text(e_.t()));
     }
     if (e_.running() && steps >= inspected_ + period) inspect();
+  }
+
+  /// A step was not finite. If the solution is about to overflow, no shorter one will help.
+  void check_overflow() {
+    if (blows_up(0)) stop_for_blow_up();
   }
 
   /// The step cannot become any shorter.
@@ -62,7 +72,7 @@ class Guard {
   /// The end is reached. If a singularity is closer than the tolerance can tell, it may as well
   /// lie before the end.
   void finish() {
-    if (blows_up(std::min(1e-4, tolerance_ / 10), true)) return stop_for_blow_up();
+    if (blows_up(std::min(2e-3, 10 * tolerance_), true)) return stop_for_blow_up();
     check_time_rounding();
   }
 
@@ -139,6 +149,33 @@ class Guard {
     }
   }
 
+  /// Chatter is rejection upon rejection while the solution goes nowhere, because f turns it back.
+  void check_chatter() {
+    const std::size_t rejected = e_.record.counters.rejected;
+    estimator_.weigh(e_.y, e_.first_slope());
+    if (!inspected_state_.empty() && rejected > inspected_rejected_ + period / 16 &&
+        excursion_ < 100) {
+      // A stiff f would push back twice as hard from twice as far.
+      const double near = push_back(2 * std::max(excursion_, 10.0));
+      if (near > 0 && push_back(4 * std::max(excursion_, 10.0)) < 1.3 * near) stop_for_chatter(e_);
+    }
+    inspected_state_.assign(e_.y, e_.y + e_.dimension());
+    inspected_rejected_ = rejected;
+    excursion_ = 0;
+  }
+
+  /// How hard f points back after the state has followed its slope for so many tolerances.
+  double push_back(double distance) {
+    const T* slope = e_.first_slope();
+    const T time = distance / estimator_.size(slope);
+    T* there = e_.spare_row(2);
+    for (Index k = 0; k < e_.dimension(); ++k) e_.stage_value[k] = e_.y[k] + time * slope[k];
+    e_.evaluate(e_.inside(e_.t()), e_.stage_value, there);
+    const double back =
+        estimator_.norm([&](Index k) { return there[k] * slope[k] < 0 ? there[k] : T(0); });
+    return back > estimator_.size(there) / 2 ? back : 0;
+  }
+
   void inspect() {
     const std::size_t steps = e_.record.counters.steps;
     const auto left_at = [&](const T& since, std::size_t taken) {
@@ -147,9 +184,10 @@ class Guard {
     };
     const double left = left_at(inspected_time_, steps - inspected_);
     const T h = (e_.t() - inspected_time_) / static_cast<Index>(steps - inspected_);
+    check_chatter();
     inspected_ = steps;
     inspected_time_ = e_.t();
-    check_time_rounding();
+    if (e_.running()) check_time_rounding();
 
     const auto bearable = static_cast<double>(options_.max_steps > 0 ? most_ - steps : stiff_steps);
     const double rate = e_.running() && left > bearable ? stiffness(h) : 0;
@@ -172,31 +210,11 @@ class Guard {
     }
   }
 
-  /// The spectral radius of ∂f/∂x(t), by power iteration, if it and not the solution's own pace
-  /// sets the step; else 0.
+  /// The spectral radius of ∂f/∂x(t), if it and not the solution's own pace sets the step; else 0.
   double stiffness(const T& h) {
-    using std::sqrt;
-    estimator_.weigh(e_.y, e_.first_slope());
-    const double size = std::max(1.0, estimator_.size(e_.y));
-    const double nudge = size * std::sqrt(static_cast<double>(epsilon()));
-    T* direction = e_.spare_row(2);
-    for (Index k = 0; k < e_.dimension(); ++k)
-      direction[k] = (e_.atol[k] + e_.rtol[k] * e_.y[k]) * std::cos(double(k * k));
-    double growth = 1;
-    for (int pass = 0; pass < 6 && growth > 0; ++pass) {
-      const T factor = nudge / estimator_.size(direction);
-      for (Index k = 0; k < e_.dimension(); ++k)
-        e_.stage_value[k] = e_.y[k] + factor * direction[k];
-      e_.evaluate(e_.inside(e_.t()), e_.stage_value, direction);
-      for (Index k = 0; k < e_.dimension(); ++k) direction[k] -= e_.first_slope()[k];
-      const double step = estimator_.size(direction) / nudge;
-      growth = pass < 2 ? (step > 0 ? 1 : 0) : growth * step;
-    }
-    e_.fault = Status::success;
-    const double rate = std::pow(growth, 0.25);
-    const bool stiff = rate * static_cast<double>(h) > 0.1 &&
-                       rate * size > 100 * estimator_.size(e_.first_slope());
-    return stiff && std::isfinite(rate) ? rate : 0;
+    const double rate = spectral_radius(e_, estimator_);
+    const double pace = estimator_.size(e_.first_slope()) / std::max(1.0, estimator_.size(e_.y));
+    return rate * static_cast<double>(h) > 0.1 && rate > 100 * pace ? rate : 0;
   }
 
   Engine<T>& e_;
@@ -208,6 +226,10 @@ class Guard {
   double tolerance_ = 0;
   std::size_t inspected_ = 0;
   T inspected_time_;
+  std::vector<T> inspected_state_;
+  std::size_t inspected_rejected_ = 0;
+
+  double excursion_ = 0;  ///< From the inspected state, in units of the tolerance.
   std::size_t window_steps_ = 0;
   T window_time_;
   int stiff_inspections_ = 0;

@@ -23,20 +23,28 @@ void fixed_steps(const void* erased, Engine<T>& e, std::size_t count) {
   Arithmetic step(e);
   const T scale = 1 / e.h;
   const bool reuse = e.table->reuses_last_stage;
-  const int stages = e.table->stages;
+  const auto grid = e.grid;
+  const T h = e.h;
+  const bool first_known = e.first_known;
   T t = e.t();
-  for (const std::size_t end = e.grid.index + count; e.grid.index < end;) {
+  std::size_t done = 0;
+  for (; done < count; ++done) {
     e.built_stage = Reader<T>::in_piece;
-    e.record.counters.evaluations += stages - (e.first_known ? 1 : 0);
     step.stages(equation, t);
-    if (!step.finish() || e.fault != Status::success || e.advance > e.h) [[unlikely]]
+    if (!step.finish() || e.fault != Status::success || e.advance > h) [[unlikely]]
       break;
-    t = e.grid_time(++e.grid.index);
+    t = grid.time(grid.index + done + 1, h);
     e.pieces().commit(scale, t);
     step.shift();
-    if (reuse) step.reuse_last_stage();
-    e.first_known = reuse;
+    if (reuse) {
+      step.reuse_last_stage();
+      e.first_known = true;
+    }
   }
+  e.grid.index += done;
+  const std::size_t tried = std::min(done + 1, count);
+  const std::size_t reused = reuse && tried > 0 ? tried - (first_known ? 0 : 1) : 0;
+  e.record.counters.evaluations += tried * e.table->stages - reused;
 }
 
 template <class T, class Equation, class Arithmetic>
@@ -59,11 +67,11 @@ void adaptive_steps(const void* erased, Engine<T>& e, [[maybe_unused]] std::size
       const bool ordinary = error <= 1 && --count > 0 && e.fault == Status::success &&
                             e.advance == 0 && !e.near_crossing();
       Controller controller = e.controller;
-      const int rung = ordinary ? controller.after_accepted(error, e.h > e.long_step) : 0;
+      int rung = ordinary ? controller.after_accepted(error, e.growth()) : 0;
+      while (rung > 0 && e.h * (*e.ladder)[rung].ratio > e.longest) --rung;
       const Table<T>& table = (*e.ladder)[rung];
       const T h = e.h * table.ratio;
-      if (!ordinary || end + 2 * h > e.ordinary_until || h > e.longest || h < e.shortest)
-          [[unlikely]] {
+      if (!ordinary || end + 2 * h > e.ordinary_until || h < e.shortest) [[unlikely]] {
         e.closed = true;
         e.error = error;
         break;
@@ -84,6 +92,12 @@ void adaptive_steps(const void* erased, Engine<T>& e, [[maybe_unused]] std::size
   step.save();
 }
 
+/// A loop with f and all that it calls inlined, which the compiler would not do by itself.
+template <auto Loop, class... Arguments>
+[[gnu::flatten]] void flattened(const void* equation, Engine<double>& e, Arguments... arguments) {
+  Loop(equation, e, arguments...);
+}
+
 template <class T, class Equation>
 Kernel<T> generic_kernel(const Equation& equation, Index stride) {
   using Arithmetic = GenericArithmetic<T>;
@@ -96,15 +110,16 @@ Kernel<T> generic_kernel(const Equation& equation, Index stride) {
 template <int Stride, class Equation>
 Kernel<double> tuned_kernel(const Equation& equation, Index stride, const Table<double>& table) {
   Kernel<double> kernel = generic_kernel<double>(equation, stride);
+  kernel.evaluate = flattened<evaluate_once<double, Equation>>;
   bool found = false;
   unroll<shapes.size()>([&](auto k) {
     if (found || !shapes[k].fits(table)) return;
     found = true;
     using Arithmetic =
         std::conditional_t<Stride == 1, ScalarArithmetic<k>, VectorArithmetic<k, Stride>>;
-    kernel.fixed = fixed_steps<double, Equation, Arithmetic>;
+    kernel.fixed = flattened<fixed_steps<double, Equation, Arithmetic>>;
     if constexpr (shapes[k].adaptive())
-      kernel.adaptive = adaptive_steps<double, Equation, Arithmetic>;
+      kernel.adaptive = flattened<adaptive_steps<double, Equation, Arithmetic>>;
   });
   return kernel;
 }

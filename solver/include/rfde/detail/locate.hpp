@@ -18,6 +18,8 @@ struct Event {
   T before;
   T after;
   int order;
+  /// The cost of following the piece from `before` to `after`, in units of the tolerance.
+  double error = 0;
 };
 
 template <class T>
@@ -35,10 +37,15 @@ class Locator {
         order <= 1 ? margin
                    : std::max(margin, T(e_.h * std::min(1e-4, rough_exp2(-units / (order - 1)))));
     Event<T> event{e_.t(), end, order};
+    T* beyond = collocation_.scratch(1);
+    copy_row(e_.end_slope, e_.dimension(), beyond);
     const auto excess = [&](const T& time) {
       estimator_.evaluate_on_piece(time, collocation_.scratch(0));
       const T value = watch_.excess();
-      if (value > 0 && time < event.after) event = {event.before, time, watch_.crossed_order()};
+      if (value > 0 && time < event.after) {
+        event = {event.before, time, watch_.crossed_order()};
+        copy_row(collocation_.scratch(0), e_.dimension(), beyond);
+      }
       if (value < 0 && time > event.before) event.before = time;
       return value;
     };
@@ -57,6 +64,11 @@ class Locator {
       boost::math::tools::toms748_solve(
           excess, start.before, start.after, low, high,
           [&](const T& a, const T& b) { return b - a <= width; }, iterations);
+    }
+    // f may have a jump of its own at the same place.
+    if (event.after - event.before > 2 * margin) {
+      estimator_.defect(event.after, beyond, beyond);
+      event.error = 16 * estimator_.size(beyond) * static_cast<double>(event.after - event.before);
     }
     return event;
   }

@@ -4,12 +4,11 @@
 #include <rfde/method.hpp>
 
 #include <array>
-#include <functional>
-#include <map>
+#include <atomic>
+#include <forward_list>
 #include <memory>
 #include <mutex>
 #include <string>
-#include <typeindex>
 #include <vector>
 
 namespace rfde::detail {
@@ -56,15 +55,37 @@ struct MethodData {
   /// The one `Derived(*this)`, made at the first call.
   template <class Derived>
   const Derived& cached() const {
-    const std::lock_guard lock(mutex_);
-    auto& slot = cache_[std::type_index(typeid(Derived))];
-    if (!slot) slot = std::make_shared<const Derived>(*this);
-    return *static_cast<const Derived*>(slot.get());
+    static char key = 0;
+    const void* found = find(&key);
+    if (found == nullptr) {
+      const std::lock_guard lock(mutex_);
+      found = find(&key);
+      if (found == nullptr) {
+        entries_.push_front({&key, std::make_shared<const Derived>(*this), latest_.load()});
+        latest_.store(&entries_.front());
+        found = entries_.front().value.get();
+      }
+    }
+    return *static_cast<const Derived*>(found);
   }
 
  private:
+  /// Entries are only ever added, so that a solve finds its own without a lock.
+  struct Entry {
+    const char* key;
+    std::shared_ptr<const void> value;
+    const Entry* earlier;
+  };
+
+  [[nodiscard]] const void* find(const char* key) const {
+    const Entry* entry = latest_.load();
+    while (entry != nullptr && entry->key != key) entry = entry->earlier;
+    return entry != nullptr ? entry->value.get() : nullptr;
+  }
+
   mutable std::mutex mutex_;
-  mutable std::map<std::type_index, std::shared_ptr<const void>> cache_;
+  mutable std::forward_list<Entry> entries_;
+  mutable std::atomic<const Entry*> latest_ = nullptr;
 };
 
 }  // namespace rfde::detail

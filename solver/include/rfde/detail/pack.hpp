@@ -5,7 +5,16 @@
 #include <utility>
 
 #define RFDE_INLINE [[gnu::always_inline]] inline
-#define RFDE_INLINE_LAMBDA __attribute__((always_inline))
+
+// For the functions between a flattened loop and f. Clang flattens one level only, so each must
+// ask for it. GCC flattens all the way, unless it meets a function that is always inlined.
+#ifdef __clang__
+#define RFDE_FLAT [[gnu::flatten]] RFDE_INLINE
+#define RFDE_FLAT_LAMBDA __attribute__((always_inline))
+#else
+#define RFDE_FLAT inline
+#define RFDE_FLAT_LAMBDA
+#endif
 
 namespace rfde::detail {
 
@@ -50,10 +59,10 @@ RFDE_INLINE P magnitude(const P& a) {
   return larger<P>(-a, a);
 }
 
-/// Calls body(k) for k = 0 … Count - 1, each k a compile-time constant.
+/// Calls body(k) for k = 0 … Count - 1, each k a compile-time constant. Flatten its caller.
 template <int Count, class Body>
-RFDE_INLINE void unroll(const Body& body) {
-  [&]<int... K>(std::integer_sequence<int, K...>) RFDE_INLINE_LAMBDA {
+RFDE_FLAT void unroll(const Body& body) {
+  [&]<int... K>(std::integer_sequence<int, K...>) RFDE_FLAT_LAMBDA {
     (body(std::integral_constant<int, K>{}), ...);
   }
   (std::make_integer_sequence<int, Count>{});

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <rfde/detail/buffer.hpp>
+#include <rfde/detail/loops.hpp>
 #include <rfde/types.hpp>
 
 #include <algorithm>
@@ -15,6 +16,22 @@ struct Knot {
   T t;      ///< Where the piece starts.
   T scale;  ///< α = (time - t) scale. A piece may end before α = 1.
 };
+
+/// A polynomial of degree 1 or more with the coefficients at(power). Even and odd powers are summed
+/// apart, which halves the chain of dependent operations.
+template <class V, class T, class At>
+RFDE_INLINE V horner(int degree, const T& alpha, const At& at) {
+  const T square = alpha * alpha;
+  V high = at(degree);
+  V low = at(degree - 1);
+  int power = degree - 2;
+  for (; power >= 1; power -= 2) {
+    high = high * square + at(power);
+    low = low * square + at(power - 1);
+  }
+  if (power == 0) return (high * square + at(0)) + low * alpha;
+  return high * alpha + low;
+}
 
 /// Piece i covers [knot(i).t, knot(i + 1).t) for i from 1 to front() - 1. It is degree + 1 rows
 /// of `stride` numbers, in ascending powers of α, so that whole states vectorise and one
@@ -94,35 +111,23 @@ class Pieces {
 
   [[nodiscard]] T alpha(Index i, const T& t) const { return (t - knots_[i].t) * knots_[i].scale; }
 
-  [[nodiscard]] T component(const T* rows, const T& alpha, Index k) const {
-    T sum = rows[degree_ * stride_ + k];
-    for (int power = degree_ - 1; power >= 0; --power)
-      sum = sum * alpha + rows[power * stride_ + k];
-    return sum;
+  template <class V = T>
+  [[nodiscard]] V component(const T* rows, const T& alpha, Index k) const {
+    return horner<V>(degree_, alpha, [&](int power) { return get<V>(rows + power * stride_ + k); });
   }
 
-  void value(const T* rows, const T& alpha, T* out) const {
-    if (dimension_ == 1) {
-      *out = component(rows, alpha, 0);
-      return;
-    }
-    const T at = alpha;
-    std::copy_n(rows + degree_ * stride_, dimension_, out);
-    for (int power = degree_ - 1; power >= 0; --power) {
-      const T* row = rows + power * stride_;
-      for (Index k = 0; k < dimension_; ++k) out[k] = out[k] * at + row[k];
-    }
+  void value(const T* rows, T alpha, T* out) const {
+    each_pack<T>(dimension_,
+                 [&]<class V>(Index k, const V&) { put(out + k, component<V>(rows, alpha, k)); });
   }
 
   /// The derivative with respect to α, times `scale`.
-  void slope(const T* rows, const T& alpha, const T& scale, T* out) const {
-    for (Index k = 0; k < dimension_; ++k) {
-      T sum = 0;
-      for (int power = degree_; power > 0; --power) {
-        sum = sum * alpha + power * rows[power * stride_ + k];
-      }
-      out[k] = sum * scale;
-    }
+  void slope(const T* rows, T alpha, T scale, T* out) const {
+    each_pack<T>(dimension_, [&]<class V>(Index k, V sum) {
+      for (int power = degree_; power > 0; --power)
+        sum = sum * alpha + T(power) * get<V>(rows + power * stride_ + k);
+      put<V>(out + k, sum * scale);
+    });
   }
 
   static T nan() { return std::numeric_limits<T>::quiet_NaN(); }

@@ -85,14 +85,14 @@ class Reader {
   }
 
   /// A read that the lane's cursor could not answer.
-  Source<T> miss(std::size_t lane, T s, T t, int stage);
+  [[gnu::noinline]] Source<T> miss(std::size_t lane, T s, T t, int stage);
 
   /// Fills `rows` with the polynomial of a row of the table.
   void build(int row, T* rows) const;
 
   /// See Past::integral and Past::maximum. The integrand may read again.
-  T integral(T from, T to, Integrand<T> integrand) const;
-  T maximum(T from, T to, Integrand<T> integrand) const;
+  [[gnu::noinline]] T integral(T from, T to, Integrand<T> integrand) const;
+  [[gnu::noinline]] T maximum(T from, T to, Integrand<T> integrand) const;
 
  private:
   Source<T> fail(Status status, const T& s, const T& t);

@@ -32,7 +32,7 @@ struct Record {
   Counters counters;
   std::vector<BreakingPoint<T>> breaks;
   std::vector<T> output_times;
-  Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic> outputs;
+  std::vector<T> outputs;  ///< A row for each output time.
 
   [[nodiscard]] T begin() const { return trimmed ? pieces.first_time() : t0; }
 

@@ -21,17 +21,17 @@ class ScalarArithmetic {
  public:
   static constexpr bool adaptive = shape.adaptive();
 
-  RFDE_INLINE explicit ScalarArithmetic(Engine<double>& engine) : e_(engine), y_(*engine.y) {
+  RFDE_FLAT explicit ScalarArithmetic(Engine<double>& engine) : e_(engine), y_(*engine.y) {
     if constexpr (shape.two_step) unroll<s + 1>([&](auto j) { z_[j] = e_.previous[j]; });
     z_[s + 1] = e_.current[1];
   }
 
   template <class Equation>
-  RFDE_INLINE void stages(const Equation& equation, double t) {
+  RFDE_FLAT void stages(const Equation& equation, double t) {
     const double h = e_.h;
     const double* c = e_.table->c.data();
     const double* ends = e_.table->ends.data();
-    unroll<s>([&](auto i) RFDE_INLINE_LAMBDA {
+    unroll<s>([&](auto i) RFDE_FLAT_LAMBDA {
       if (i == 0 && e_.first_known) return;
       constexpr int last = shape.last_slope(i);
       const double* w = ends + i * slopes;
@@ -44,7 +44,7 @@ class ScalarArithmetic {
     });
   }
 
-  RFDE_INLINE bool finish() {
+  RFDE_FLAT bool finish() {
     constexpr int width = std::min(native_width, shape.degree <= 4 ? 4 : 8);
     constexpr int last = shape.last_slope(s);
     const double h = e_.h;
@@ -55,7 +55,7 @@ class ScalarArithmetic {
 
     const double* weights = e_.table->weights.data() + s * slopes * 8;
     double* rows = e_.pieces().piece(0) + e_.pieces().front() * (shape.degree + 1);
-    unroll<(shape.degree + width - 1) / width>([&](auto part) RFDE_INLINE_LAMBDA {
+    unroll<(shape.degree + width - 1) / width>([&](auto part) RFDE_FLAT_LAMBDA {
       const auto weight = [&](int j) { return load<width>(weights + j * 8 + part * width); };
       // This may run over into the next piece, which is not in use yet.
       store(rows + 1 + part * width, h * combine<Pack<width>, shape.masks[s]>(weight));
@@ -66,7 +66,7 @@ class ScalarArithmetic {
 
   /// Evaluates f at the end of the step, and returns the error in units of the tolerance.
   template <class Equation>
-  RFDE_INLINE double close(const Equation& equation, double t) {
+  RFDE_FLAT double close(const Equation& equation, double t) {
     const double value = y_next_;
     double slope = 0;
     equation.template call<shape.degree>(e_, t, Reader<double>::in_piece, &value, &slope);
@@ -75,7 +75,7 @@ class ScalarArithmetic {
     constexpr int width = std::min(native_width, estimates);
     const double* rules = e_.table->null_rules.data();
     double largest = 0;
-    unroll<estimates / width>([&](auto part) RFDE_INLINE_LAMBDA {
+    unroll<estimates / width>([&](auto part) RFDE_FLAT_LAMBDA {
       const auto rule = [&](int j) { return load<width>(rules + j * estimates + part * width); };
       const Pack<width> errors = magnitude(combine<Pack<width>, (2U << slopes) - 1>(rule));
       unroll<width>([&](auto k) { largest = larger(largest, double(errors[int(k)])); });
@@ -85,7 +85,7 @@ class ScalarArithmetic {
     return largest * (e_.h / scale);
   }
 
-  RFDE_INLINE void shift() {
+  RFDE_FLAT void shift() {
     *e_.y = y_ = y_next_;
     if constexpr (shape.two_step) {
       e_.current[0] = z_[0] = mean_;
@@ -93,11 +93,11 @@ class ScalarArithmetic {
       std::swap(e_.previous, e_.current);
     }
   }
-  RFDE_INLINE void reuse_last_stage() { e_.current[1] = z_[s + 1] = z_[2 * s]; }
-  RFDE_INLINE void keep_end_slope() { e_.current[1] = z_[s + 1] = z_[slopes]; }
+  RFDE_FLAT void reuse_last_stage() { e_.current[1] = z_[s + 1] = z_[2 * s]; }
+  RFDE_FLAT void keep_end_slope() { e_.current[1] = z_[s + 1] = z_[slopes]; }
 
   /// Leaves a proposed step where the driver looks for it.
-  RFDE_INLINE void save() {
+  RFDE_FLAT void save() {
     *e_.y_next = y_next_;
     e_.current[0] = mean_;
     *e_.end_slope = z_[slopes];
@@ -106,11 +106,11 @@ class ScalarArithmetic {
  private:
   /// Σ weight(j) z_j over the bits of Mask, in two chains, the newest slope last.
   template <class V, unsigned Mask, class Weight>
-  RFDE_INLINE V combine(const Weight& weight) const {
+  RFDE_FLAT V combine(const Weight& weight) const {
     constexpr int count = std::popcount(Mask);
     V even{};
     V odd{};
-    unroll<slopes + 1>([&](auto j) RFDE_INLINE_LAMBDA {
+    unroll<slopes + 1>([&](auto j) RFDE_FLAT_LAMBDA {
       if constexpr ((Mask >> j & 1U) != 0) {
         constexpr int place = std::popcount(Mask & ((1U << j) - 1));
         if constexpr (place == count - 1 && count > 4) even += odd;
@@ -127,7 +127,7 @@ class ScalarArithmetic {
 
   /// A row's sum without the slope `Last`.
   template <int Row, int Last>
-  RFDE_INLINE double sum(const double* w) const {
+  RFDE_FLAT double sum(const double* w) const {
     return combine<double, shape.masks[Row] & ~(1U << Last)>([&](int j) { return w[j]; });
   }
 

@@ -14,7 +14,7 @@ namespace rfde::detail {
 inline constexpr int smooth = 1000;
 
 /// With many unrelated delays the breaking points multiply with each order, while each one matters
-/// less. So their number is rationed: when the ration runs out, the highest order is given up.
+/// less. So their number is rationed: when the ration runs out, the higher orders are given up.
 class Ration {
  public:
   explicit Ration(int highest_order) : highest_(highest_order) {}
@@ -24,9 +24,9 @@ class Ration {
 
   /// Accounts for a new point; true if that lowered the highest order.
   bool spend(int order) {
-    left_ += order <= always_kept ? 16 : -1;
+    left_ += order <= 1 ? 32 : order <= always_kept ? 0 : -1;
     if (left_ >= 0 || highest_ <= always_kept) return false;
-    --highest_;
+    highest_ = std::max(always_kept, std::min(highest_, order) - 1);
     left_ = 500;
     exhausted_ = true;
     return true;
@@ -35,7 +35,7 @@ class Ration {
  private:
   static constexpr int always_kept = 2;
   int highest_;
-  long left_ = 2000;
+  long left_ = 1000;
   bool exhausted_ = false;
 };
 
@@ -49,13 +49,13 @@ class Schedule {
     bool approximate;
   };
 
-  /// A negative `highest_order` ignores all breaking points.
+  /// A negative `highest_order` ignores all breaking points. `with_breaks` is for fixed steps.
   Schedule(const ProblemFacts<T>& problem, int highest_order, bool with_breaks)
       : ration_(highest_order), now_(problem.t0), end_(problem.t_end), last_{end_, smooth, false} {
     using std::abs;
     scale_ = abs(problem.t0);
     for (const T& delay : problem.delays) {
-      if (delay < epsilon() * (end_ - now_)) {
+      if (delay < (with_breaks ? T(epsilon() * (end_ - now_)) : T(tiny))) {
         negligible_ = std::max(negligible_, delay);
       } else if (highest_order >= 0 &&
                  (!problem.smooth_start || !problem.jumps.empty() || !with_breaks)) {
@@ -78,7 +78,7 @@ class Schedule {
   }
 
   /// How far evaluations keep from a breaking point at t: more than t - τ can be off by rounding.
-  [[nodiscard]] T margin(const T& t) const { return 2 * (resolution(t) + negligible_); }
+  [[nodiscard]] T margin(const T& t) const { return 2 * (resolution(t) + negligible_) + tiny; }
 
   /// The next breaking point, or the end of the interval.
   [[nodiscard]] Stop next() const { return pending_.empty() ? last_ : pending_.back(); }
@@ -103,6 +103,9 @@ class Schedule {
   [[nodiscard]] Ration& ration() { return ration_; }
 
  private:
+  /// A time that is as good as zero, and can still be squared.
+  static constexpr double tiny = 1e-150;
+
   static T epsilon() { return std::numeric_limits<T>::epsilon(); }
 
   /// Points that are closer than this are one point.

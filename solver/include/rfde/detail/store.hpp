@@ -22,7 +22,7 @@ class Store {
     std::iota(order_.begin(), order_.end(), 0);
     std::sort(order_.begin(), order_.end(),
               [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
-    e_.record.outputs.resize(static_cast<Index>(times.size()), e_.dimension());
+    e_.record.outputs.resize(times.size() * e_.dimension());
     if (options.observer || !times.empty()) state_.resize(e_.dimension());
   }
 
@@ -57,19 +57,20 @@ class Store {
     Record<T>& record = e_.record;
     for (std::size_t i = 0; i < order_.size(); ++i) {
       if (options_.output_times[i] > reached) continue;
-      record.outputs.row(static_cast<Index>(record.output_times.size())) =
-          record.outputs.row(static_cast<Index>(i));
+      if (record.output_times.size() < i)
+        std::copy_n(row(i), e_.dimension(), row(record.output_times.size()));
       record.output_times.push_back(options_.output_times[i]);
     }
-    record.outputs.conservativeResize(static_cast<Index>(record.output_times.size()),
-                                      Eigen::NoChange);
+    record.outputs.resize(record.output_times.size() * e_.dimension());
   }
 
  private:
+  T* row(std::size_t i) { return e_.record.outputs.data() + i * e_.dimension(); }
+
   void deliver(const T& until) {
     for (; next_ < order_.size() && options_.output_times[order_[next_]] <= until; ++next_) {
       emit(options_.output_times[order_[next_]]);
-      e_.record.outputs.row(static_cast<Index>(order_[next_])) = state_.transpose();
+      std::copy(state_.begin(), state_.end(), row(order_[next_]));
     }
     if (!options_.observer || !order_.empty()) return;
     const Pieces<T>& pieces = e_.pieces();
@@ -80,7 +81,7 @@ class Store {
 
   void emit(const T& t) {
     e_.record.value(t, state_.data());
-    if (options_.observer) options_.observer(t, ConstVectorView<T>(state_.data(), state_.size()));
+    if (options_.observer) options_.observer(t, ConstVectorView<T>(state_.data(), e_.dimension()));
   }
 
   void trim() {
@@ -99,7 +100,7 @@ class Store {
   std::vector<std::size_t> order_;  ///< The output times in ascending order.
   std::size_t next_ = 0;
   Index next_knot_ = 1;
-  Vector<T> state_;
+  std::vector<T> state_;
 };
 
 }  // namespace rfde::detail

@@ -26,10 +26,10 @@ class VectorArithmetic {
   explicit VectorArithmetic(Engine<double>& engine) : e_(engine) {}
 
   template <class Equation>
-  RFDE_INLINE void stages(const Equation& equation, double t) {
+  RFDE_FLAT void stages(const Equation& equation, double t) {
     // One copy of f serves all stages: for a system it is large, and its call costs little.
     for (int i = e_.first_known ? 1 : 0; i < s; ++i) {
-      unroll<s - 1>([&](auto row) RFDE_INLINE_LAMBDA {
+      unroll<s - 1>([&](auto row) RFDE_FLAT_LAMBDA {
         if (i == row + 1) stage_value<row + 1>(e_);
       });
       equation.template call<shape.degree>(e_, e_.inside(t + e_.table->c[i] * e_.h), i,
@@ -38,7 +38,7 @@ class VectorArithmetic {
     }
   }
 
-  bool finish() {
+  [[gnu::noinline, gnu::flatten]] bool finish() {
     const Rows rows(e_);
     const double h = e_.h;
     const double* ends = e_.table->end(s);
@@ -48,12 +48,12 @@ class VectorArithmetic {
     V check{};
     for (Index k = 0; k < rows.n; k += width) {
       std::array<Wrapped, shape.degree + 1> sums{};
-      unroll<slopes>([&](auto j) RFDE_INLINE_LAMBDA {
+      unroll<slopes>([&](auto j) RFDE_FLAT_LAMBDA {
         if constexpr (shape.uses(s, j)) {
           const V z = rows.slope(j, k);
           sums[0].v += ends[j] * z;
           unroll<shape.degree>([&](auto p)
-                                   RFDE_INLINE_LAMBDA { sums[p + 1].v += weights[j * 8 + p] * z; });
+                                   RFDE_FLAT_LAMBDA { sums[p + 1].v += weights[j * 8 + p] * z; });
         }
       });
       const V y = load<width>(rows.y + k);
@@ -62,9 +62,8 @@ class VectorArithmetic {
       store(y_next + k, next);
       store(rows.current + k, sums[0].v);
       store(piece + k, y);
-      unroll<shape.degree>([&](auto p) RFDE_INLINE_LAMBDA {
-        store(piece + (p + 1) * rows.n + k, h * sums[p + 1].v);
-      });
+      unroll<shape.degree>(
+          [&](auto p) RFDE_FLAT_LAMBDA { store(piece + (p + 1) * rows.n + k, h * sums[p + 1].v); });
     }
     double total = 0;
     unroll<width>([&](auto k) { total += check[int(k)]; });
@@ -72,7 +71,7 @@ class VectorArithmetic {
   }
 
   template <class Equation>
-  RFDE_INLINE double close(const Equation& equation, double t) {
+  RFDE_FLAT double close(const Equation& equation, double t) {
     equation.template call<shape.degree>(e_, t, Reader<double>::in_piece, e_.y_next, e_.end_slope);
     return error(e_, t);
   }
@@ -105,37 +104,37 @@ class VectorArithmetic {
   };
 
   template <int Row>
-  static void stage_value(Engine<double>& e) {
+  [[gnu::noinline, gnu::flatten]] static void stage_value(Engine<double>& e) {
     const Rows rows(e);
     std::array<double, slopes> w{};
-    unroll<slopes>([&](auto j) RFDE_INLINE_LAMBDA {
+    unroll<slopes>([&](auto j) RFDE_FLAT_LAMBDA {
       if constexpr (shape.uses(Row, j)) w[j] = e.h * e.table->end(Row)[j];
     });
     double* out = e.stage_value;
     for (Index k = 0; k < rows.n; k += width) {
       V sum{};
-      unroll<slopes>([&](auto j) RFDE_INLINE_LAMBDA {
+      unroll<slopes>([&](auto j) RFDE_FLAT_LAMBDA {
         if constexpr (shape.uses(Row, j)) sum += w[j] * rows.slope(j, k);
       });
       store(out + k, load<width>(rows.y + k) + sum);
     }
   }
 
-  static double error(const Engine<double>& e, double t) {
+  [[gnu::noinline, gnu::flatten]] static double error(const Engine<double>& e, double t) {
     const Rows rows(e);
     const double* rules = e.table->null_rules.data();
     V largest{};
     V check{};
     for (Index k = 0; k < rows.n; k += width) {
       std::array<Wrapped, estimates> sums{};
-      unroll<slopes + 1>([&](auto j) RFDE_INLINE_LAMBDA {
+      unroll<slopes + 1>([&](auto j) RFDE_FLAT_LAMBDA {
         const V z = j < slopes ? rows.slope(j, k) : load<width>(e.end_slope + k);
         unroll<estimates>([&](auto r)
-                              RFDE_INLINE_LAMBDA { sums[r].v += rules[j * estimates + r] * z; });
+                              RFDE_FLAT_LAMBDA { sums[r].v += rules[j * estimates + r] * z; });
       });
       V worst{};
       unroll<estimates>([&](auto r)
-                            RFDE_INLINE_LAMBDA { worst = larger(worst, magnitude(sums[r].v)); });
+                            RFDE_FLAT_LAMBDA { worst = larger(worst, magnitude(sums[r].v)); });
       const V size =
           larger(magnitude(load<width>(rows.y + k)), magnitude(load<width>(e.y_next + k)));
       const V scale = load<width>(e.atol + k) + load<width>(e.rtol + k) * size +

@@ -41,8 +41,13 @@ class Watch {
     for (std::size_t k = 0; k < lanes_ && !sources_.empty(); ++k) {
       const Lane<T>& lane = e_.lanes[k];
       if (lane.smoothing == 0 || schedule_.covers(time, lane.argument)) continue;
-      const auto high = after(lane.argument);
-      e_.brackets.push_back({k, high == sources_.begin() ? -infinity() : std::prev(high)->t,
+      const auto matters = [&](const BreakingPoint<T>& source) {
+        return source.order + lane.smoothing <= highest;
+      };
+      const auto place = after(lane.argument);
+      const auto high = std::find_if(place, sources_.end(), matters);
+      const auto low = std::find_if(std::make_reverse_iterator(place), sources_.rend(), matters);
+      e_.brackets.push_back({k, low == sources_.rend() ? -infinity() : low->t,
                              high == sources_.end() ? infinity() : high->t, lane.argument});
     }
   }

@@ -142,7 +142,10 @@ T Reader<T>::maximum(T from, T to, Integrand<T> integrand) const {
   if (to < from) return maximum(to, from, integrand);
   PeakSearch<T> search(integrand, from);
   for_each_section(*this, from, to, [&](const T& a, const T& b, bool is_piece) {
-    const int samples = !is_piece ? 128 : window_tolerance > 0 ? 12 : 2;
+    // The looser the tolerance, the more x may turn within a piece.
+    const int least = window_tolerance > 1e-10 ? 6 : 2;
+    const auto share = static_cast<double>((b - a) / (to - from));
+    const int samples = is_piece ? std::max(least, static_cast<int>(24 * share)) : 128;
     // The history may jump at the ends of its sections, and either limit may be the maximum.
     const T inset = 8 * std::numeric_limits<T>::epsilon() * (abs(a) + abs(b));
     const bool both_sides = !is_piece && 4 * samples * inset < b - a;

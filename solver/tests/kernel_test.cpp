@@ -1,0 +1,66 @@
+// Problems in C++: every kernel must agree with the generic arithmetic.
+#include <rfde/rfde.hpp>
+
+#include "equations.hpp"
+#include "expect.hpp"
+
+namespace rfde::test {
+namespace {
+
+/// The argument lies inside the step at times, and several steps back at others.
+double argument(double t) { return t - 0.3 * (1 + std::sin(3 * t)); }
+
+template <class State>
+auto coupled(Index d) {
+  const auto history = [d](double t) -> State { return State::LinSpaced(d, 1, 2) * std::cos(t); };
+  const auto f = [](double t, const auto& x, auto& dx) {
+    dx = x.now() / 4 - x(argument(t)).reverse();
+  };
+  return Problem(f, history, 0, 3);
+}
+
+Vector<double> by_generic_kernel(Index d, const Options<>& options) {
+  const auto problem = coupled<Vector<double>>(d);
+  const detail::DirectEquation<decltype(problem.f), double, detail::dynamic> equation{problem.f, d};
+  const auto& table = detail::MethodData::of(options.method).cached<detail::Table<double>>();
+  const auto history = [&](double t, VectorView<double> x) { x = problem.history(t); };
+  return Solution<>(detail::run<double>(problem, d, history, options, table,
+                                        detail::generic_kernel<double>(equation, d)))(2.9);
+}
+
+Vector<double> by_erased_kernel(Index d, const Options<>& options) {
+  const auto direct = coupled<Vector<double>>(d);
+  DynamicProblem<double> problem;
+  problem.t_end = direct.t_end;
+  problem.dimension = d;
+  problem.f = [&](double t, const X& x, VectorView<double> dx) { direct.f(t, x, dx); };
+  problem.history = [&](double t, VectorView<double> x) { x = direct.history(t); };
+  return solve(problem, options)(2.9);
+}
+
+TEST(Kernel, AllAgreeWithTheGenericOne) {
+  std::vector<Options<>> all;
+  for (const auto& name : stable_methods()) all.push_back(fixed(name, 30));
+  for (const char* name : {"tsglm5-opt", "tsglm6-opt", "tsglm8-opt"}) {
+    all.push_back({.method = Method(name), .rtol = 1e-12, .atol = 1e-12});
+  }
+  for (const Options<>& options : all) {
+    SCOPED_TRACE(options.method.name());
+    for (const Index d : {1, 3, 11}) {
+      EXPECT_LT((by_erased_kernel(d, options) - by_generic_kernel(d, options)).norm(), 1e-11) << d;
+    }
+    const Eigen::Vector2d pair = solve(coupled<Eigen::Vector2d>(2), options)(2.9);
+    EXPECT_LT((pair - by_generic_kernel(2, options)).norm(), 1e-11);
+  }
+}
+
+TEST(Kernel, ScalarProblemInTenLines) {
+  Problem problem([](double t, const auto& x) { return x(t - 1); }, [](double) { return 1; }, 0,
+                  10);
+  const auto solution = solve(problem, {.rtol = 1e-10, .atol = 1e-10});
+  static_assert(std::is_same_v<decltype(solution(2.5)), double>);
+  EXPECT_NEAR(solution(10), 14640251.0 / 44800, 1e-7);
+}
+
+}  // namespace
+}  // namespace rfde::test

@@ -1,0 +1,71 @@
+// Integrals and maxima over the past.
+#include "equations.hpp"
+#include "expect.hpp"
+
+namespace rfde::test {
+namespace {
+
+/// x' = cos t + (the window's value) - (its exact value), whose solution is sin t.
+DynamicProblem<double> windowed(const std::function<double(double, const X&)>& window,
+                                const Function& exact) {
+  auto problem = equation(
+      [=](double t, const X& x) { return std::cos(t) + exact(t) - window(t, x); }, sine, 0, 6);
+  problem.smooth_start = true;
+  return problem;
+}
+
+TEST(Window, IntegralKeepsTheOrder) {
+  const auto problem = windowed([](double t, const X& x) { return x.integral(t - 1, t)[0]; },
+                                [](double t) { return std::cos(t - 1) - std::cos(t); });
+  const double coarse = error(solve(problem, fixed("tsglm5", 40)), sine);
+  const double fine = error(solve(problem, fixed("tsglm5", 80)), sine);
+  EXPECT_NEAR(std::log2(coarse / fine), 5, 0.3);
+}
+
+TEST(Window, SharpKernelIsResolvedOnLongSteps) {
+  const double rate = 200;
+  const auto problem = windowed(
+      [=](double t, const X& x) {
+        return x.integral(t - 2, t,
+                          [&](double s) { return rate * std::exp(rate * (s - t)) * x(s, 0); });
+      },
+      [=](double t) { return rate * (rate * std::sin(t) - std::cos(t)) / (1 + rate * rate); });
+  const auto solution = solve(problem, within(1e-9));
+  EXPECT_LT(error(solution, sine), 1e-8);
+  EXPECT_LT(solution.counters().steps, 60U);
+}
+
+TEST(Window, MaximumFindsPeaksInsideAndAtTheEnds) {
+  const auto exact = [](double t) {
+    return t > M_PI / 2 && t - 1 < M_PI / 2 ? 1 : std::max(std::sin(t), std::sin(t - 1));
+  };
+  const auto problem = windowed([](double t, const X& x) { return x.maximum(t - 1, t)[0]; }, exact);
+  EXPECT_LT(error(solve(problem, within(1e-11)), sine), 1e-10);
+  EXPECT_LT(error(solve(problem, fixed("tsglm8-opt", 60)), sine), 1e-11);
+}
+
+TEST(Window, IsSplitAtJumpsAndMayBeEmptyReversedOrNested) {
+  auto problem = equation(
+      {}, [](double t) { return t < -0.3 ? 2 : t; }, 0, 1);
+  problem.jumps = {-0.3};
+  problem.f = [](double t, const X& x, VectorView<double> dx) {
+    EXPECT_NEAR(x.integral(t - 1, t)[0], 1.4 - 0.045, 1e-14);
+    EXPECT_NEAR(x.integral(t, t - 1)[0], 0.045 - 1.4, 1e-14);
+    EXPECT_EQ(x.integral(t, t)[0], 0);
+    EXPECT_EQ(x.maximum(t - 1, t)[0], 2);
+    dx[0] = x.integral(-0.2, t, [&](double s) { return x.integral(s, t)[0]; });
+  };
+  EXPECT_NEAR(detail::evaluate_on_history(problem, 0.0)[0], -0.008 / 6, 1e-16);
+}
+
+TEST(Window, EndsMakeBreakingPointsTwoOrdersUp) {
+  const auto solution = solve(
+      equation([](double t, const X& x) { return -x.integral(t - 1, t)[0]; }, constant(1), 0, 5),
+      within(1e-9));
+  ASSERT_EQ(solution.breaking_points().size(), 3U);
+  EXPECT_NEAR(solution.breaking_points()[1].t, 2, 1e-3);
+  EXPECT_EQ(solution.breaking_points()[1].order, 5);
+}
+
+}  // namespace
+}  // namespace rfde::test
