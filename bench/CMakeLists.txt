@@ -1,0 +1,20 @@
+find_package(benchmark REQUIRED)
+find_package(nlohmann_json 3.9 REQUIRED)
+find_package(fmt REQUIRED)
+
+rfde_library(bench src/case.cpp src/summary.cpp src/peer_subjects.cpp src/other_subjects.cpp)
+target_link_libraries(rfde_bench PUBLIC rfde::studies PRIVATE benchmark::benchmark)
+set_source_files_properties(src/summary.cpp src/bench_report.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+foreach(name bench_maset bench_peers bench_scaling bench_report)
+  add_executable(${name} src/${name}.cpp)
+  target_link_libraries(${name} PRIVATE rfde::bench)
+  rfde_configure(${name})
+  list(APPEND executables ${name})
+endforeach()
+add_custom_target(benchmarks DEPENDS ${executables})
+
+if(RFDE_BUILD_TESTS)
+  rfde_test(bench_tests SOURCES tests/bench_test.cpp LIBRARIES rfde::bench)
+  target_compile_options(bench_tests PRIVATE -O0)
+endif()

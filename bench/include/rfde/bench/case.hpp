@@ -1,0 +1,74 @@
+// A benchmark case: a solver on a problem, set so that it just reaches a true error.
+#pragma once
+
+#include <rfde/method.hpp>
+#include <rfde/types.hpp>
+
+#include <array>
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+/// Lets a baseline's loop be vectorised without a check for overlapping arrays.
+#ifdef __clang__
+#define RFDE_INDEPENDENT _Pragma("clang loop vectorize(assume_safety)")
+#else
+#define RFDE_INDEPENDENT _Pragma("GCC ivdep")
+#endif
+
+namespace rfde::bench {
+
+struct Target {
+  double error;
+  const char* label;
+};
+
+inline constexpr std::array<Target, 2> targets{{{1e-6, "1e-6"}, {1e-10, "1e-10"}}};
+
+struct Outcome {
+  std::string failure;  ///< Empty if the solve reached its end.
+  std::size_t evaluations = 0;
+  double error = 0;  ///< Only if it was asked for.
+};
+
+/// Solves at a setting, which is a tolerance or a number of steps. Timed runs do not measure.
+using Solver = std::function<Outcome(double setting, bool measure)>;
+
+/// Where a solution's true error is taken, and against what.
+struct Truth {
+  std::vector<double> times;
+  Eigen::MatrixXd values;  ///< A column for each time.
+
+  /// `value(t, out)` gives the computed solution.
+  [[nodiscard]] double error(const std::function<void(double, double*)>& value) const;
+};
+
+/// 1000 equally spaced times of a reference problem. Without a closed form: its end, from a solve
+/// in quad.
+const Truth& truth_of(const std::string& problem);
+
+struct Calibration {
+  double setting = 0;
+  Outcome outcome;  ///< Its failure says why, if no setting reaches the error.
+};
+
+/// The first of the settings, from cheap to dear, that reaches the error together with the next
+/// two. One alone might be luck.
+Calibration calibrate(const Solver& solver, const std::vector<double>& settings, double error);
+
+/// From 1e-3 to 1e-14, and from 2 to 2²⁰, both in small geometric steps.
+const std::vector<double>& tolerances();
+const std::vector<double>& step_counts();
+
+/// Registers PROBLEM/SOLVER/ERROR for each target. A case calibrates when it is first run.
+void register_cases(const std::string& problem, const std::string& solver_name,
+                    const Solver& solver, const std::vector<double>& settings);
+
+/// Registers a case at one setting, which fails if its error is above `error`.
+void register_case(const std::string& name, const Solver& solver, double setting, double error);
+
+/// Google Benchmark's main.
+int run(int argc, char** argv);
+
+}  // namespace rfde::bench

@@ -1,0 +1,18 @@
+// Fixed steps: every convergent method of order 4 or more, through the same engine.
+#include <rfde/analysis.hpp>
+#include <rfde/bench/subjects.hpp>
+
+int main(int argc, char** argv) {
+  using namespace rfde;
+  std::vector<Method> methods;
+  for (const std::string& name : method_names()) {
+    if (analyze(Method(name)).convergence_order >= 4) methods.emplace_back(name);
+  }
+  for (const bench::Subject& subject : bench::all_subjects()) {
+    for (const Method& method : methods) {
+      bench::register_cases(subject.name, method.name(), subject.fixed(method),
+                            bench::step_counts());
+    }
+  }
+  return bench::run(argc, argv);
+}

@@ -1,0 +1,31 @@
+// bench_report OUT.json INPUT.json…: sums up the benchmarks' JSON output as one report.
+#include <rfde/bench/summary.hpp>
+#include <rfde/detail/atomic_write.hpp>
+#include <rfde/detail/input_text.hpp>
+#include <rfde/detail/provenance.hpp>
+
+#include <nlohmann/json.hpp>
+
+#include <iostream>
+
+int main(int argc, char** argv) {
+  using namespace rfde::detail;
+  if (argc < 3) {
+    std::cerr << "usage: bench_report OUT.json INPUT.json...\n"
+                 "example: bench_peers --benchmark_out=peers.json && bench_report bench.json "
+                 "peers.json\n";
+    return 2;
+  }
+  try {
+    std::vector<Json> outputs;
+    for (int i = 2; i < argc; ++i) outputs.push_back(Json::parse(read_text_file(argv[i])));
+    const Json summary = rfde::bench::summarise(outputs);
+    write_atomically(argv[1],
+                     make_report("bench", summary, "double", {{"study", "bench"}}).dump(1) + "\n");
+    std::cout << rfde::bench::ratios_text(summary);
+  } catch (const std::exception& error) {
+    std::cerr << "bench_report: " << error.what() << "\n";
+    return 2;
+  }
+  return 0;
+}

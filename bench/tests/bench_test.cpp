@@ -1,0 +1,46 @@
+// The benchmarks' own logic: calibration and ratios. Nothing here is timed.
+#include <rfde/bench/case.hpp>
+#include <rfde/bench/summary.hpp>
+
+#include <gtest/gtest.h>
+#include <nlohmann/json.hpp>
+
+namespace rfde::bench {
+namespace {
+
+using detail::Json;
+
+TEST(Bench, CalibrationIsNotFooledByALuckyRun) {
+  const Solver solver = [](double steps, bool) {
+    return Outcome{"", 0, steps == 2 || steps >= 5 ? 1e-9 : 1};
+  };
+  EXPECT_EQ(calibrate(solver, {1, 2, 3, 4, 5, 6, 7}, 1e-6).setting, 5);
+  EXPECT_EQ(calibrate(solver, {1, 2, 3, 4, 5, 6, 7}, 1e-10).outcome.failure,
+            "does not reach the error; the least was 1e-09");
+}
+
+TEST(Bench, RatiosAreGeometricMeansOfLeastTimesWithoutFailedCases) {
+  Json cases;
+  const auto add = [&](const char* name, double time) {
+    cases.push_back({{"run_name", name},
+                     {"run_type", "iteration"},
+                     {"real_time", time},
+                     {"error_occurred", time == 0}});
+  };
+  add("a/rfde/1e-10", 7);
+  add("a/rfde/1e-10", 1);
+  add("a/odeint/1e-10", 2);
+  add("b/rfde/1e-10", 1);
+  add("b/odeint/1e-10", 4);
+  add("c/rfde/1e-10", 1);
+  add("c/odeint/1e-10", 0);
+  const Json summary = summarise({Json{{"benchmarks", cases}}});
+  ASSERT_EQ(summary["ratios"].size(), 1U);
+  EXPECT_NEAR(summary["ratios"][0]["value"].get<double>(), std::sqrt(8), 1e-12);
+  EXPECT_EQ(summary["ratios"][0]["met"], false);
+  EXPECT_EQ(summary["cases"][5]["status"], "failed");
+  EXPECT_NE(ratios_text(summary).find("c failed"), std::string::npos);
+}
+
+}  // namespace
+}  // namespace rfde::bench
