@@ -1,0 +1,32 @@
+# Every ```cpp block of the README and the docs is a whole program. Each becomes a test, as does
+# each program in examples/.
+
+function(rfde_example name source)
+  add_executable(${name} ${source})
+  target_link_libraries(${name} PRIVATE rfde::problems)
+  target_compile_options(${name} PRIVATE -O0)
+  rfde_configure(${name})
+  add_test(NAME Example.${name} COMMAND ${name} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+endfunction()
+
+file(GLOB programs CONFIGURE_DEPENDS examples/*.cpp)
+foreach(program IN LISTS programs)
+  get_filename_component(stem ${program} NAME_WE)
+  rfde_example(example_${stem} ${program})
+endforeach()
+
+file(GLOB pages CONFIGURE_DEPENDS README.md docs/*.md)
+foreach(page IN LISTS pages)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page})
+  get_filename_component(stem ${page} NAME_WE)
+  file(READ ${page} rest)
+  set(count 0)
+  while(rest MATCHES "```cpp\n([^`]*)```(.*)")
+    set(code "${CMAKE_MATCH_1}")
+    set(rest "${CMAKE_MATCH_2}")
+    math(EXPR count "${count} + 1")
+    set(source ${PROJECT_BINARY_DIR}/doc_examples/${stem}_${count}.cpp)
+    file(CONFIGURE OUTPUT ${source} CONTENT "@code@" @ONLY)
+    rfde_example(doc_${stem}_${count} ${source})
+  endwhile()
+endforeach()

@@ -1,0 +1,35 @@
+# The Debian packages that the project needs, and `need`, which installs those that are missing.
+# Sourced by ./run and .ci/run.
+
+build_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev nlohmann-json3-dev libcli11-dev
+  libfmt-dev libtbb-dev libnlopt-dev libgtest-dev libgmock-dev libvalijson-dev libbenchmark-dev
+  gnuplot-nox fonts-dejavu-core)
+desolve_packages=(r-cran-desolve r-base-dev)
+ci_packages=(git clang clang-format clang-tidy libclang-rt-dev dpkg-dev file)
+
+is_installed() {
+  local candidates=("$1")
+  [[ $1 == gnuplot-nox ]] && candidates+=(gnuplot-x11 gnuplot-qt)
+  dpkg-query -W -f '${db:Status-Status}\n' "${candidates[@]}" 2>/dev/null | grep -x installed >/dev/null ||
+    [[ $1 == gnuplot-nox && -n $(command -v gnuplot) ]]
+}
+
+# Where it cannot install, it names the packages and goes on: they may be there in another form.
+need() {
+  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+    echo "This is not Debian. Please provide the equivalents of: $*" >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in "$@"; do is_installed "$package" || missing+=("$package"); done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    if [[ -t 0 ]]; then as_root=(sudo); else as_root=(sudo -n); fi
+  fi
+  echo "Installing ${missing[*]}" >&2
+  if ! { { "${as_root[@]}" apt-get update -qq || true; } &&
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+      apt-get install -y -qq --no-install-recommends "${missing[@]}"; } >&2; then
+    echo "Could not install them. As root, run: apt-get install ${missing[*]}" >&2
+  fi
+}
