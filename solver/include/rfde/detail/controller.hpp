@@ -20,7 +20,7 @@ inline double rough_exp2(double x) {
       static_cast<std::int64_t>((std::clamp(x, -1000.0, 1000.0) + 1022.957) * 0x1p52));
 }
 
-enum class Growth { anything, evidence, nothing };
+enum class StepGrowth { anything, evidence, nothing };
 
 /// Errors are in units of the tolerance. The step is kept while the error stays in a band: equal
 /// steps are the most stable, and the processor can start the next one before the estimate is in.
@@ -33,13 +33,13 @@ class Controller {
   /// So a long step grows only on `evidence`: an error above this.
   static constexpr double no_evidence = 1e-7;
 
-  int after_accepted(double error, Growth growth) {
+  int after_accepted(double error, StepGrowth growth) {
     // An estimate passes through zero now and then, so the step grows only if three are small.
     const double level = std::max({error, last_, before_last_ / 2});
     before_last_ = last_;
     last_ = error;
-    if (error <= high_ && (level >= low_ || growth == Growth::nothing)) return 0;
-    if (growth == Growth::evidence && level < no_evidence) return 0;
+    if (error <= high_ && (level >= low_ || growth == StepGrowth::nothing)) return 0;
+    if (growth == StepGrowth::evidence && level < no_evidence) return 0;
     const int rung = level < low_ ? wanted(level, 5) : wanted(error, 0);
     const double factor = rough_exp2(rung / gain_);
     last_ *= factor;

@@ -117,10 +117,10 @@ struct Engine : Reader<T> {
   [[nodiscard]] T inside(const T& time) const { return std::min(std::max(time, earliest), latest); }
 
   /// What may make the next adaptive step longer than this one.
-  [[nodiscard]] Growth growth() const {
-    return this->h * 1.09 > longest ? Growth::nothing
-           : this->h > long_step    ? Growth::evidence
-                                    : Growth::anything;
+  [[nodiscard]] StepGrowth growth() const {
+    return this->h * 1.09 > longest ? StepGrowth::nothing
+           : this->h > long_step    ? StepGrowth::evidence
+                                    : StepGrowth::anything;
   }
 
   /// The end of an adaptive step, by compensated summation.
