@@ -54,11 +54,23 @@ measure <- function(name, method, tolerance) {
   list(error = error, evaluations = attr(result, "istate")[3], tolerance = tolerance)
 }
 
-# The least mean of five batches, in microseconds.
+# In a child process, since dede can loop for ever where the delay vanishes.
+sweep <- function(name, method) {
+  tolerances <- 10^-seq(3, 14, 0.125)
+  child <- parallel::mcparallel(lapply(tolerances, function(tol) measure(name, method, tol)),
+                                silent = TRUE)
+  result <- parallel::mccollect(child, wait = FALSE, timeout = 10)
+  if (!is.null(result) && is.list(result[[1]])) return(result[[1]])
+  tools::pskill(child$pid, tools::SIGKILL)
+  suppressWarnings(parallel::mccollect(child))
+  lapply(tolerances, function(tol) list(error = Inf))
+}
+
+# The least mean of twenty batches, in microseconds.
 time_of <- function(name, method, tolerance) {
-  min(replicate(5, {
+  min(replicate(20, {
     start <- Sys.time()
-    for (i in 1:20) solve_once(name, method, tolerance)
+    for (i in 1:20) suppressWarnings(solve_once(name, method, tolerance))
     as.numeric(Sys.time() - start, units = "secs") / 20 * 1e6
   }))
 }
@@ -66,9 +78,7 @@ time_of <- function(name, method, tolerance) {
 compile()
 cases <- character()
 for (name in names(problems)) {
-  sweeps <- sapply(c("adams", "lsoda"), simplify = FALSE, function(method) {
-    lapply(10^-seq(3, 14, 0.125), function(tolerance) measure(name, method, tolerance))
-  })
+  sweeps <- sapply(c("adams", "lsoda"), simplify = FALSE, function(method) sweep(name, method))
   for (label in c("1e-6", "1e-10")) {
     fields <- '"error_occurred": true, "error_message": "does not reach the error"'
     best <- Inf
@@ -77,7 +87,7 @@ for (name in names(problems)) {
       first <- which(head(ok, -2) & ok[2:(length(ok) - 1)] & tail(ok, -2))[1]
       if (is.na(first)) next
       run <- sweeps[[method]][[first]]
-      time <- time_of(name, method, run$tolerance)
+      capture.output(time <- time_of(name, method, run$tolerance))
       if (time >= best) next
       best <- time
       fields <- sprintf(paste('"real_time": %g, "time_unit": "us", "evaluations": %d,',

@@ -4,6 +4,7 @@
 #include <rfde/detail/input_text.hpp>
 #include <rfde/detail/provenance.hpp>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <nlohmann/json.hpp>
 
 #include <iostream>
@@ -18,7 +19,11 @@ int main(int argc, char** argv) {
   }
   try {
     std::vector<Json> outputs;
-    for (int i = 2; i < argc; ++i) outputs.push_back(Json::parse(read_text_file(argv[i])));
+    for (int i = 2; i < argc; ++i) {
+      // Google Benchmark writes 0/0 as NaN, which is not JSON.
+      outputs.push_back(Json::parse(
+          boost::algorithm::replace_all_copy(read_text_file(argv[i]), ": NaN", ": null")));
+    }
     const Json summary = rfde::bench::summarise(outputs);
     write_atomically(argv[1],
                      make_report("bench", summary, "double", {{"study", "bench"}}).dump(1) + "\n");

@@ -58,7 +58,7 @@ void register_limits() {
 
 void register_steps() {
   for (int steps = 1000; steps <= 10'000'000; steps *= 10) {
-    const double t_end = steps / 10.0;
+    const double t_end = steps / 100.0;
     const Truth truth = truth_at_end(reference::Sine<double>(), t_end);
     for (const bool trimmed : {true, false}) {
       register_case(fmt::format("steps/{}/{}", trimmed ? "past dropped" : "all kept", steps),

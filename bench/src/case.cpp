@@ -91,7 +91,7 @@ Calibration calibrate(const Solver& solver, const std::vector<double>& settings,
     if (in_a_row == 3) return first;
   }
   if (std::isfinite(least))
-    last.failure = "does not reach the error; the least was " + detail::text(least, 2);
+    last.failure = "does not stay below the error; the least was " + detail::text(least, 2);
   return {0, last};
 }
 

@@ -16,7 +16,7 @@ TEST(Bench, CalibrationIsNotFooledByALuckyRun) {
   };
   EXPECT_EQ(calibrate(solver, {1, 2, 3, 4, 5, 6, 7}, 1e-6).setting, 5);
   EXPECT_EQ(calibrate(solver, {1, 2, 3, 4, 5, 6, 7}, 1e-10).outcome.failure,
-            "does not reach the error; the least was 1e-09");
+            "does not stay below the error; the least was 1e-09");
 }
 
 TEST(Bench, RatiosAreGeometricMeansOfLeastTimesWithoutFailedCases) {

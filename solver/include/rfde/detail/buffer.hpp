@@ -9,6 +9,9 @@
 
 namespace rfde::detail {
 
+/// To be freed by operator delete.
+void* allocate_bytes(std::size_t bytes);
+
 /// std::vector would write every page of a long run twice, and aligned operator new costs as much
 /// as several steps of a short one.
 template <class T>
@@ -16,7 +19,7 @@ class Buffer {
  public:
   Buffer() = default;
   [[gnu::noinline]] explicit Buffer(std::size_t size)
-      : size_(size), memory_(::operator new(bytes() + alignment)) {
+      : size_(size), memory_(allocate_bytes(bytes() + alignment)) {
     void* start = memory_;
     std::size_t space = bytes() + alignment;
     data_ = static_cast<T*>(std::align(alignment, bytes(), start, space));
