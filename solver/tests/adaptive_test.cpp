@@ -18,6 +18,10 @@ TEST(Adaptive, EveryStableMethodMeetsATolerance) {
   }
 }
 
+TEST(Adaptive, AtolFollowsATightRtol) {
+  EXPECT_LT(error(solve(sine_equation(), {.rtol = 1e-12}), sine), 1e-11);
+}
+
 TEST(Adaptive, DenseDerivative) {
   const auto solution = solve(sine_equation(), within(1e-10));
   for (int i = 0; i <= 200; ++i)
@@ -152,6 +156,20 @@ TEST(Outcome, SingularityWithoutBlowUp) {
   }
 }
 
+TEST(Outcome, APoleOfFIsNeverCrossed) {
+  for (const double power : {1, 2, 3}) {
+    for (const double tolerance : {1e-2, 1e-3, 1e-6, 1e-9, 1e-12}) {
+      for (const double at : {1.0, M_PI, 70.7}) {
+        const auto f = [=](double t, const X&) { return std::pow(t - at, -power); };
+        const auto solution = solve(equation(f, constant(0), 0, 2.1 * at), within(tolerance));
+        EXPECT_EQ(solution.status(), Status::blow_up)
+            << power << " " << tolerance << " " << at << solution.message();
+        EXPECT_NEAR(solution.t_end(), at, 1e-3);
+      }
+    }
+  }
+}
+
 TEST(Outcome, SlidingEndsTheSolution) {
   for (const double tolerance : {1e-3, 1e-6, 1e-11}) {
     const auto relay = [](double, const X& x) { return x.now(0) > 0 ? -1 : 2; };
@@ -182,6 +200,10 @@ TEST(Outcome, TooStiff) {
   EXPECT_THAT(solution.message(), HasSubstr("1e+08"));
   EXPECT_LT(error(solution, sine), 1e-5);
   EXPECT_TRUE(solve(stiff(1e3)).ok());
+  const auto short_delay = [](double t, const X& x) {
+    return 1e7 * (std::sin(t) - x(t - 1e-9, 0));
+  };
+  EXPECT_EQ(solve(equation(short_delay, sine, 0, 10)).status(), Status::too_stiff);
 }
 
 TEST(Outcome, AnEndlessIntervalIsGivenUp) {

@@ -14,17 +14,20 @@ namespace rfde {
 /// One number for all components, or one for each.
 class Tolerance {
  public:
-  Tolerance(double all) : all_(all) {}
-  Tolerance(std::vector<double> each) : each_(std::move(each)) {}
-  Tolerance(std::initializer_list<double> each) : each_(each) {}
+  /// None given.
+  Tolerance() = default;
+  Tolerance(double all) : size_(1), all_(all) {}
+  Tolerance(std::vector<double> each) : size_(each.size()), each_(std::move(each)) {}
+  Tolerance(std::initializer_list<double> each) : size_(each.size()), each_(each) {}
 
   /// How many numbers were given.
-  [[nodiscard]] std::size_t size() const { return each_.empty() ? 1 : each_.size(); }
+  [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] double operator[](std::size_t component) const {
-    return each_.empty() ? all_ : each_[each_.size() == 1 ? 0 : component];
+    return each_.empty() ? all_ : each_[size_ == 1 ? 0 : component];
   }
 
  private:
+  std::size_t size_ = 0;
   double all_ = 0;
   std::vector<double> each_;
 };
@@ -35,7 +38,8 @@ struct Options {
 
   /// The error of the dense solution is held near atol + rtol |x| in each component.
   Tolerance rtol = 1e-6;
-  Tolerance atol = 1e-6;
+  /// By default the smaller of rtol and 1e-6. Set it well below any value that matters.
+  Tolerance atol{};
 
   /// 0 adapts the step to the tolerances. N takes N equal steps or, with breaking points, equal
   /// steps of at most (t_end - t0)/N between each two.

@@ -59,6 +59,12 @@ std::optional<std::string> drawing_of(const Figure& figure, Format format) {
   for (std::size_t at = drawing->find(faint); at < end; at = drawing->find(faint, at)) {
     drawing->replace(at, faint.size(), "stroke-width='0.450'");
   }
+  // Without this, some viewers drop the space before an italic symbol.
+  constexpr std::string_view plain = "<text>";
+  for (std::size_t at = drawing->find(plain); at != std::string::npos;
+       at = drawing->find(plain, at)) {
+    drawing->replace(at, plain.size(), "<text xml:space='preserve'>");
+  }
   return drawing;
 }
 

@@ -38,7 +38,7 @@ class AdaptiveDriver {
 
     for (Index k = 0; k < e_.stride(); ++k) {
       const bool padding = k >= e_.dimension();
-      e_.atol[k] = padding ? 1 : std::max(safety * options.atol[k], 1e-290);
+      e_.atol[k] = padding ? 1 : std::max(safety * absolute_tolerance(options, k), 1e-290);
       e_.rtol[k] =
           padding ? T(0) : std::max(T(safety * options.rtol[k]), std::numeric_limits<T>::epsilon());
       if (padding) continue;
@@ -53,11 +53,11 @@ class AdaptiveDriver {
     e_.exact_until = problem_.t0 + schedule_.margin(problem_.t0);
     arrive(start_order, true);
     while (e_.running() && e_.t() < problem_.t_end) {
+      e_.shortest = shortest();
       guard_.check();
       if (!e_.running() || store_.room() == 0) break;
       cap_.review();
       e_.fault = Status::success;
-      e_.shortest = shortest();
       if (suspect_ && search_jump()) continue;
       judge(propose());
     }

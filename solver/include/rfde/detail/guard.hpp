@@ -30,7 +30,8 @@ class Guard {
         window_time_(problem.t0) {
     for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
       near_rounding_ = near_rounding_ || options.rtol[k] < rounding_level * epsilon();
-      tolerance_ = std::max(tolerance_, options.rtol[k] > 0 ? options.rtol[k] : options.atol[k]);
+      tolerance_ = std::max(tolerance_,
+                            options.rtol[k] > 0 ? options.rtol[k] : absolute_tolerance(options, k));
     }
   }
 
@@ -45,6 +46,7 @@ class Guard {
   void check() {
     const std::size_t steps = e_.record.counters.steps;
     if (near_rounding_) check_rounding();
+    if (e_.running()) check_pole();
     if (!inspected_state_.empty()) {
       excursion_ = std::max(excursion_, estimator_.distance(e_.y, inspected_state_.data()));
     }
@@ -114,10 +116,10 @@ class Guard {
 
   void stop_for_blow_up() {
     using std::abs;
-    T largest = 0;
-    for (Index k = 0; k < e_.dimension(); ++k) largest = std::max(largest, T(abs(e_.y[k])));
+    T reached = 0;
+    for (Index k = 0; k < e_.dimension(); ++k) reached = std::max(reached, T(abs(e_.y[k])));
     e_.stop(Status::blow_up, "the solution blows up at about t = " + text(e_.t()) +
-                                 ", where it has reached " + text(largest, 3));
+                                 ", where it has reached " + text(reached, 3));
   }
 
   void refuse_tolerance(Index k, const T& asked, const T& level, const char* cause) {
@@ -129,18 +131,40 @@ class Guard {
   void check_rounding() {
     using std::abs;
     for (Index k = 0; k < e_.dimension(); ++k) {
-      const T asked = options_.atol[k] + options_.rtol[k] * abs(e_.y[k]);
+      const T asked = absolute_tolerance(options_, k) + options_.rtol[k] * abs(e_.y[k]);
       const T level = rounding_level * epsilon() * abs(e_.y[k]);
       if (asked < level)
         return refuse_tolerance(k, asked, level, " of x; loosen it or use a wider type");
     }
   }
 
+  /// So close to a pole of f that one rounding of t matters, steps and the search for a jump could
+  /// cross it as if nothing had happened.
+  void check_pole() {
+    using std::abs;
+    for (Index k = 0; k < e_.dimension(); ++k) {
+      const T slope = abs(e_.first_slope()[k]);
+      const T size = abs(e_.y[k]);
+      const bool unresolved = slope * e_.shortest > std::max(T(1e-5 * size), T(e_.atol[k] / 10));
+      if (unresolved && slope * (e_.t() - problem_.t0) > 1e6 * largest(k)) return stalled(true);
+    }
+  }
+
+  /// The largest magnitude of a component at the ends of the steps that are kept.
+  [[nodiscard]] T largest(Index k) const {
+    const Pieces<T>& pieces = e_.record.pieces;
+    T result = magnitude(e_.y[k]);
+    for (Index i = 1; i < pieces.front(); ++i)
+      result = std::max(result, magnitude(pieces.piece(i)[k]));
+    return result;
+  }
+
   void check_time_rounding() {
     using std::abs;
     for (Index k = 0; k < e_.dimension(); ++k) {
       const T slope = abs(e_.first_slope()[k]);
-      const T asked = options_.atol[k] + options_.rtol[k] * (abs(e_.y[k]) + e_.h_previous * slope);
+      const T asked = absolute_tolerance(options_, k) +
+                      options_.rtol[k] * (abs(e_.y[k]) + e_.h_previous * slope);
       const T level = time_rounding<T> * abs(e_.t()) * slope;
       if (!(level > 5 * asked)) continue;
       if (blows_up(1e-6)) return stop_for_blow_up();

@@ -15,8 +15,9 @@ struct RealInterval {
   double length;
 };
 
-/// The spectral radius of ∂f/∂x(t) at the start of the step, by power iteration. The first slope
-/// must be known.
+/// The spectral radius of ∂f/∂x, by power iteration, where x is held constant over the next half
+/// step: a delay shorter than that is as stiff as none. It uses the proposed piece and its end
+/// slope.
 template <class T>
 double spectral_radius(Engine<T>& e, Estimator<T>& estimator) {
   const Index d = e.dimension();
@@ -28,16 +29,21 @@ double spectral_radius(Engine<T>& e, Estimator<T>& estimator) {
     direction[k] =
         (e.atol[k] + e.rtol[k] * magnitude(e.y[k])) * std::cos(static_cast<double>(k * k));
   }
+  std::fill_n(e.proposed(), (e.pieces().degree() + 1) * e.stride(), T(0));
+  const auto evaluate = [&](const T& factor, T* out) {
+    each(d, [&](Index k) { e.proposed()[k] = e.y[k] + factor * direction[k]; });
+    e.evaluate(e.inside(e.t() + std::min(e.h, e.longest) / 2), e.proposed(), out);
+  };
+  evaluate(T(0), e.end_slope);
   double growth = 1;
   double earlier = 1;
   for (int pass = 0; pass < (d == 1 ? 1 : 6) && growth > 0; ++pass) {
-    const T factor = nudge / estimator.size(direction);
-    each(d, [&](Index k) { e.stage_value[k] = e.y[k] + factor * direction[k]; });
-    e.evaluate(e.inside(e.t()), e.stage_value, direction);
-    each(d, [&](Index k) { direction[k] -= e.first_slope()[k]; });
+    evaluate(T(nudge / estimator.size(direction)), direction);
+    each(d, [&](Index k) { direction[k] -= e.end_slope[k]; });
     earlier = growth;
     growth = estimator.size(direction) / nudge;
   }
+  copy_row(e.y, d, e.proposed());
   e.fault = Status::success;
   // Two passes together are steady for a complex pair too.
   const double radius = d == 1 ? growth : std::sqrt(growth * earlier);

@@ -17,15 +17,23 @@ void require(bool holds, const char* field, const T& value, const char* rule) {
   if (!holds) throw std::invalid_argument(std::string(field) + " = " + text(value) + ": " + rule);
 }
 
+/// A user who tightens rtol alone does not want a loose atol to undo that.
+template <class T>
+double absolute_tolerance(const Options<T>& options, std::size_t k) {
+  if (options.atol.size() > 0) return options.atol[k];
+  return options.rtol[k] > 0 ? std::min(options.rtol[k], 1e-6) : 1e-6;
+}
+
 inline void validate(const Tolerance& rtol, const Tolerance& atol, std::size_t dimension) {
   const char* count = "give one tolerance, or one for each component";
   require(rtol.size() == 1 || rtol.size() == dimension, "the size of rtol", rtol.size(), count);
-  require(atol.size() == 1 || atol.size() == dimension, "the size of atol", atol.size(), count);
+  require(atol.size() <= 1 || atol.size() == dimension, "the size of atol", atol.size(), count);
   for (std::size_t k = 0; k < std::max(rtol.size(), atol.size()); ++k) {
     require(rtol[k] >= 0 && rtol[k] < 1, "rtol", rtol[k], "must be at least 0 and less than 1");
     require(atol[k] >= 0 && std::isfinite(atol[k]), "atol", atol[k],
             "must be finite and at least 0");
-    require(rtol[k] + atol[k] > 0, "rtol = atol", 0, "one of them must be positive");
+    require(rtol[k] + atol[k] > 0 || atol.size() == 0, "rtol = atol", 0,
+            "one of them must be positive");
   }
 }
 
