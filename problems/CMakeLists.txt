@@ -6,15 +6,11 @@ target_include_directories(rfde_problems PRIVATE src)
 target_link_libraries(rfde_problems PUBLIC rfde::solver
                       PRIVATE $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
-# Most of the time to build goes into Eigen's and Boost's headers, so files are compiled in groups
-# (unless CMAKE_UNITY_BUILD is OFF). Only the right-hand sides are worth full optimisation.
+# Only the right-hand sides are worth full optimisation.
 set(hot ${sources})
 list(FILTER hot INCLUDE REGEX "/(catalogue|program)\\.cpp$")
 set_source_files_properties(${hot} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 target_compile_options(rfde_problems PRIVATE $<$<CONFIG:Release>:-O1>)
-if(NOT DEFINED CMAKE_UNITY_BUILD)
-  set_target_properties(rfde_problems PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-endif()
 foreach(source IN LISTS sources)
   set(group model)
   if(source MATCHES "/src/(text|language)/[a-z_]+\\.cpp$")
@@ -23,7 +19,7 @@ foreach(source IN LISTS sources)
     set(group method)
   endif()
   if(NOT source IN_LIST hot)
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    rfde_group(rfde_problems ${group} ${source})
   endif()
 endforeach()
 
@@ -31,9 +27,7 @@ if(RFDE_BUILD_TESTS)
   file(GLOB tests CONFIGURE_DEPENDS tests/*.cpp)
   rfde_test(problems_tests SOURCES ${tests} LIBRARIES rfde::problems)
   target_include_directories(problems_tests PRIVATE src)
-  if(NOT DEFINED CMAKE_UNITY_BUILD)
-    set_target_properties(problems_tests PROPERTIES UNITY_BUILD ON)
-  endif()
+  rfde_group(problems_tests all ${tests})
 endif()
 
 option(RFDE_BUILD_FUZZ "Build fuzz_readers with libFuzzer and sanitizers (needs Clang)" OFF)

@@ -53,14 +53,9 @@ set_source_files_properties(src/design/candidate.cpp src/design/merit.cpp PROPER
   "$<$<NOT:$<CONFIG:Debug>>:-O2>;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
 target_compile_options(rfde_command PRIVATE -O0)
 
-# Most of that time goes into the libraries' headers, so each folder is compiled as one file
-# (unless CMAKE_UNITY_BUILD is OFF).
-if(NOT DEFINED CMAKE_UNITY_BUILD)
-  set_target_properties(rfde_studies PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-endif()
 foreach(source IN LISTS sources)
   if(source MATCHES "/src/(render|report|request|sweeps)/[a-z_]+\\.cpp$")
-    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+    rfde_group(rfde_studies ${CMAKE_MATCH_1} ${source})
   endif()
 endforeach()
 

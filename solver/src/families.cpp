@@ -46,7 +46,7 @@ Tableau order4_tableau(const Coefficients& a22, const Coefficients& b2) {
 }
 
 Tableau order5_tableau(const Rational& c) {
-  if (c <= 0 || c == 1 || 2 * c == 1) {
+  if (c <= 0 || (c - 1) * (2 * c - 1) == 0) {
     throw std::invalid_argument("the family of order 5 needs c2 > 0, and neither 1/2 nor 1");
   }
   const Rational c2 = c * c;

@@ -54,6 +54,7 @@ class AdaptiveDriver {
     arrive(start_order, true);
     while (e_.running() && e_.t() < problem_.t_end) {
       e_.shortest = shortest();
+      if (failures_ > most_failures) return guard_.stalled(true);
       guard_.check();
       if (!e_.running() || store_.room() == 0) break;
       cap_.review();
@@ -78,9 +79,15 @@ class AdaptiveDriver {
   /// Past this many jumps in next to no time, the solution is taken to have ended.
   static constexpr int most_bounces = 8;
 
+  /// More failures in a row than it takes to cut any step down to nothing.
+  static constexpr int most_failures = 2000;
+
   static T infinity() { return std::numeric_limits<T>::infinity(); }
   [[nodiscard]] T margin() const { return schedule_.margin(e_.t()); }
   [[nodiscard]] T shortest() const { return 2 * margin(); }
+  [[nodiscard]] bool is_shortest(const Proposal& step) const {
+    return step.end - e_.t() <= 1.25 * e_.shortest;
+  }
   [[nodiscard]] T stop() const { return std::min(schedule_.next().t, pause_); }
 
   /// The solve stands on a breaking point, or at least cannot go on from the previous step.
@@ -182,8 +189,7 @@ class AdaptiveDriver {
       // The lanes now mean other reads. Error control covers this step.
     } else if (watch_.crossed() && e_.fault == Status::success) {
       const T crossing = watch_.expected(step.end);
-      if (crossing < step.last_node && step.end - e_.t() > e_.shortest &&
-          !(error(step, step.end) <= 1))
+      if (crossing < step.last_node && !is_shortest(step) && !(error(step, step.end) <= 1))
         return retry(step, crossing);
       estimator_.weigh(e_.y, e_.first_slope());
       event = locator_.crossing(step.end, margin());
@@ -194,7 +200,7 @@ class AdaptiveDriver {
       e_.error = std::max(error(step, before), event->error);
     }
     if (!event && !e_.closed) e_.error = error(step, step.end);
-    const bool negligible = event && step.end - e_.t() <= e_.shortest;
+    const bool negligible = event && is_shortest(step);
     if (e_.fault != Status::success || !(e_.error <= 1 || negligible)) {
       return event && event->before < step.last_node ? retry(step, event->before) : reject(step);
     }

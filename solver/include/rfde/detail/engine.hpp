@@ -151,9 +151,9 @@ struct Engine : Reader<T> {
     std::swap(this->previous, this->current);
   }
 
-  void stop(Status status, std::string message) {
+  void stop(Status status, const std::string& message) {
     record.status = status;
-    record.message = std::move(message);
+    record.message = message;
   }
   [[nodiscard]] bool running() const { return record.status == Status::success; }
 };

@@ -73,6 +73,7 @@ class Ladder {
     }
     const auto move = [&](T* first, int spacing) {
       std::vector<T> w;
+      w.reserve(slopes.size());
       for (const int j : slopes) w.push_back(first[j * spacing]);
       follow(rule, before, after, w);
       for (std::size_t j = 0; j < w.size(); ++j) first[slopes[j] * spacing] = w[j];
@@ -91,21 +92,21 @@ class Ladder {
     const std::vector<T> old = w;
     for (std::size_t j = 0; j < n; ++j) w[j] *= rule.damping[j];
     for (int pass = 0; pass < 3 + std::numeric_limits<T>::digits10 / 6; ++pass) {
-      std::vector<T> missing(rule.corrector.cols(), T(0));
-      for (std::size_t k = 0; k < missing.size(); ++k) {
+      std::vector<T> lacking(rule.corrector.cols(), T(0));
+      for (std::size_t k = 0; k < lacking.size(); ++k) {
         T size = 1;
         for (std::size_t j = 0; j < n; ++j) {
-          missing[k] += old[j] * before[k * n + j] - w[j] * after[k * n + j];
+          lacking[k] += old[j] * before[k * n + j] - w[j] * after[k * n + j];
           size += abs(old[j]) + abs(w[j] * after[k * n + j]);
         }
-        if (pass > 1 && !(abs(missing[k]) <= 1e-9 * size)) {
+        if (pass > 1 && !(abs(lacking[k]) <= 1e-9 * size)) {
           throw std::invalid_argument(
               "the method's order conditions cannot be met when the step changes, so it can take "
               "fixed steps only");
         }
       }
-      for (std::size_t k = 0; k < missing.size(); ++k) {
-        for (std::size_t j = 0; j < n; ++j) w[j] += rule.corrector(j, k) * missing[k];
+      for (std::size_t k = 0; k < lacking.size(); ++k) {
+        for (std::size_t j = 0; j < n; ++j) w[j] += rule.corrector(j, k) * lacking[k];
       }
     }
   }
@@ -126,6 +127,7 @@ class Ladder {
     table.null_rules.assign(slopes.size() * estimates, T(0));
     for (int k = 0; k < rules.cols(); ++k) {
       std::vector<T> w;
+      w.reserve(slopes.size());
       for (const int j : slopes) w.push_back(T(rules(j, k) * (k == 0 ? 0.2 : 0.4)));
       // The rule must vanish on low degrees to the precision of T, not only of double.
       std::vector<T> before = after;

@@ -41,7 +41,7 @@ class Locator {
     copy_row(e_.end_slope, e_.dimension(), beyond);
     const auto excess = [&](const T& time) {
       estimator_.evaluate_on_piece(time, collocation_.scratch(0));
-      const T value = watch_.excess();
+      T value = watch_.excess();
       if (value > 0 && time < event.after) {
         event = {event.before, time, watch_.crossed_order()};
         copy_row(collocation_.scratch(0), e_.dimension(), beyond);
