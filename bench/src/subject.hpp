@@ -45,7 +45,8 @@ Subject subject(const std::string& name, const Equation& equation,
               if constexpr (Equation::size == 1) {
                 *out = solution(t);
               } else {
-                VectorView<double>(out, solution.dimension()) = solution(t);
+                const auto state = solution(t);
+                std::copy_n(state.data(), state.size(), out);
               }
             });
             return outcome;

@@ -36,7 +36,8 @@ struct Record {
 
   [[nodiscard]] T begin() const { return trimmed ? pieces.first_time() : t0; }
 
-  void value(const T& t, T* out) const {
+  // Inlined for a small state, these would draw false warnings about their vectorised loops.
+  [[gnu::noinline]] void value(const T& t, T* out) const {
     const VectorView<T> view(out, pieces.dimension());
     if (t < t0) return history(t, view);
     check(t);
@@ -50,7 +51,7 @@ struct Record {
     pieces.value(pieces.piece(i), pieces.alpha(i, t), out);
   }
 
-  void derivative(const T& t, T* out) const {
+  [[gnu::noinline]] void derivative(const T& t, T* out) const {
     check(t);
     if (on_start(t)) {
       const T scale = 1 / (pieces.first_time() - t0);
