@@ -278,6 +278,7 @@ class AdaptiveDriver {
     wanted_ = step.by_starter
                   ? e_.h
                   : e_.h * (*e_.ladder)[e_.controller.after_accepted(e_.error, e_.growth())].ratio;
+    if (wanted_ < e_.h) --e_.free_cuts;
     e_.h_previous = e_.h;
     expected_ = watch_.stale() ? infinity() : watch_.expected(step.end);
     if (expected_ - step.end > 3 * e_.h) expected_ = infinity();

@@ -83,6 +83,7 @@ struct Engine : Reader<T> {
   T shortest{};
   T longest{};
   T long_step{};        ///< See Controller::no_evidence.
+  int free_cuts = 4;    ///< How often the step may shrink before stiffness is suspected.
   bool closed = false;  ///< Whether `end_slope` and `error` belong to the proposed step.
   double error = 0;
   std::vector<Bracket<T>> brackets;

@@ -71,7 +71,8 @@ void adaptive_steps(const void* erased, Engine<T>& e, [[maybe_unused]] std::size
       while (rung > 0 && e.h * (*e.ladder)[rung].ratio > e.longest) --rung;
       const Table<T>& table = (*e.ladder)[rung];
       const T h = e.h * table.ratio;
-      if (!ordinary || end + 2 * h > e.ordinary_until || h < e.shortest) [[unlikely]] {
+      if (!ordinary || (rung < 0 && --e.free_cuts <= 0) || end + 2 * h > e.ordinary_until ||
+          h < e.shortest) [[unlikely]] {
         e.closed = true;
         e.error = error;
         break;

@@ -52,7 +52,8 @@ double spectral_radius(Engine<T>& e, Estimator<T>& estimator) {
 
 /// Error control alone finds the stability limit by crossing it again and again. The noise of each
 /// crossing comes back through the delay, and costs a quarter of the work. So once a step fails
-/// near the limit, the step is capped a little below it, and the limit is measured now and then.
+/// or keeps shrinking near the limit, the step is capped a little below it, and the limit is
+/// measured now and then.
 template <class T>
 class StabilityCap {
  public:
@@ -74,6 +75,11 @@ class StabilityCap {
   }
 
   void review() {
+    if (e_.free_cuts <= 0) {
+      period_ = 4;
+      cuts_ = measure(e_.h_previous) ? 16 : std::min(8 * cuts_, 4096);
+      e_.free_cuts = cuts_;
+    }
     if (e_.record.counters.steps < due_) return;
     const T before = e_.longest;
     measure(e_.h_previous);
@@ -92,7 +98,8 @@ class StabilityCap {
     const double rate = spectral_radius(e_, estimator_);
     const double z = rate * static_cast<double>(h);
     const double interval = z > 0.05 ? method_.cached<RealInterval>().length : 0;
-    const bool binds = z > 0.5 * interval && z < 2 * interval;
+    // The noise of one crossing holds the step well below the limit for a while.
+    const bool binds = z > (due_ == never ? 0.4 : 0.1) * interval && z < 2 * interval;
     e_.longest = binds ? std::min(longest_, T(share * interval / rate)) : longest_;
     e_.controller.set_stiff(binds);
     due_ = binds ? e_.record.counters.steps + period_ : never;
@@ -107,6 +114,7 @@ class StabilityCap {
   std::size_t period_ = 4;
   int rejections_ = 0;
   int patience_ = 1;
+  int cuts_ = 4;
 };
 
 }  // namespace rfde::detail
