@@ -5,7 +5,8 @@ build_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev nlohmann-json3-
   libfmt-dev libtbb-dev libnlopt-dev libgtest-dev libgmock-dev libvalijson-dev libbenchmark-dev
   gnuplot-nox fonts-dejavu-core)
 desolve_packages=(r-cran-desolve r-base-dev)
-ci_packages=(git clang clang-format clang-tidy libclang-rt-dev dpkg-dev file)
+ci_packages=(git clang clang-format clang-tidy libclang-rt-dev dpkg-dev file
+  texlive-latex-recommended)
 
 is_installed() {
   local candidates=("$1")
