@@ -2,6 +2,7 @@
 #include <rfde/detail/problem_source.hpp>
 #include <rfde/detail/request.hpp>
 #include <rfde/detail/text.hpp>
+#include <rfde/detail/validate.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -167,8 +168,7 @@ void read_solve(const Arguments& arguments, Request& request) {
     request.atol = numbers_where(arguments, "atol", "0 or more", at_least_zero);
     if (request.rtol.empty()) request.rtol = {1e-6};
     if (request.atol.empty()) {
-      for (const double rtol : request.rtol)
-        request.atol.push_back(rtol > 0 && rtol < 1e-6 ? rtol : 1e-6);
+      for (const double rtol : request.rtol) request.atol.push_back(default_atol(rtol));
     }
   }
   request.max_step = arguments.number("max-step", 0);

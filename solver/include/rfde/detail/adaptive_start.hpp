@@ -106,17 +106,16 @@ class AdaptiveStart {
     }
     const double top = estimator_.size(rows + points_ * n);
     const double below = estimator_.size(rows + (points_ - 1) * n);
-    settled_ = std::max(top, points_ > 2 ? below : 0.0) < 0.01;
+    const double tail = std::max(top, points_ > 2 ? below : 0.0);
+    settled_ = tail < 0.01;
     if (!(top < std::numeric_limits<double>::max()) || e_.fault != Status::success) return 0.1;
-    const double size = log2_size_;
-    double decay = (rough_log2(top) - size) / points_;
-    if (points_ > 2) decay = std::max(decay, (rough_log2(below) - size) / (points_ - 1));
-    if (std::max(top, points_ > 2 ? below : 0.0) < Controller::no_evidence &&
-        e_.h * 2 > e_.long_step / 64) {
+    double decay = (rough_log2(top) - log2_size_) / points_;
+    if (points_ > 2) decay = std::max(decay, (rough_log2(below) - log2_size_) / (points_ - 1));
+    if (tail < Controller::no_evidence && e_.h * 2 > e_.long_step / 64) {
       return std::max(1.0, static_cast<double>(e_.long_step / e_.h));
     }
     constexpr double log2_aim = -2;
-    return rough_exp2((log2_aim - size) / (collocation_.points() + 1) - decay);
+    return rough_exp2((log2_aim - log2_size_) / (collocation_.points() + 1) - decay);
   }
 
   Engine<T>& e_;

@@ -25,7 +25,7 @@ class Guard {
         estimator_(estimator),
         problem_(problem),
         options_(options),
-        most_(options.max_steps > 0 ? options.max_steps : most_steps),
+        most_(options.max_steps > 0 ? options.max_steps : most_solver_steps),
         inspected_time_(problem.t0),
         window_time_(problem.t0) {
     for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
@@ -86,14 +86,15 @@ class Guard {
   static T epsilon() { return std::numeric_limits<T>::epsilon(); }
 
   /// Whether some component runs away on a time scale below this share of the time so far.
-  [[nodiscard]] bool blows_up(double share, bool only_if_large = false) const {
+  [[nodiscard]] bool blows_up(double share, bool only_if_accelerating = false) const {
     using std::abs;
     for (Index k = 0; k < e_.dimension(); ++k) {
       const T size = abs(e_.y[k]);
       if (size > std::numeric_limits<T>::max() / 1e8) return true;
       const T outward = e_.y[k] > 0 ? e_.first_slope()[k] : T(-e_.first_slope()[k]);
       const T length = (e_.t() - problem_.t0) * share;
-      if (size > 1e3 * e_.atol[k] && outward * length > size && (!only_if_large || accelerates(k)))
+      if (size > 1e3 * e_.atol[k] && outward * length > size &&
+          (!only_if_accelerating || accelerates(k)))
         return true;
     }
     return false;

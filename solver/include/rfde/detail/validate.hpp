@@ -10,7 +10,7 @@
 
 namespace rfde::detail {
 
-inline constexpr std::size_t most_steps = 1'000'000'000;
+inline constexpr std::size_t most_solver_steps = 1'000'000'000;
 
 template <class T>
 void require(bool holds, const char* field, const T& value, const char* rule) {
@@ -18,10 +18,11 @@ void require(bool holds, const char* field, const T& value, const char* rule) {
 }
 
 /// A user who tightens rtol alone does not want a loose atol to undo that.
+inline double default_atol(double rtol) { return rtol > 0 ? std::min(rtol, 1e-6) : 1e-6; }
+
 template <class T>
 double absolute_tolerance(const Options<T>& options, std::size_t k) {
-  if (options.atol.size() > 0) return options.atol[k];
-  return options.rtol[k] > 0 ? std::min(options.rtol[k], 1e-6) : 1e-6;
+  return options.atol.size() > 0 ? options.atol[k] : default_atol(options.rtol[k]);
 }
 
 inline void validate(const Tolerance& rtol, const Tolerance& atol, std::size_t dimension) {
@@ -66,7 +67,7 @@ template <class T>
 void validate(const Options<T>& options, const ProblemFacts<T>& problem, Index dimension) {
   using std::abs;
   validate(options.rtol, options.atol, dimension);
-  require(options.steps <= most_steps, "steps", options.steps, "must be at most 1e9");
+  require(options.steps <= most_solver_steps, "steps", options.steps, "must be at most 1e9");
   const T rounding =
       std::numeric_limits<T>::epsilon() * std::max(abs(problem.t0), abs(problem.t_end));
   require(problem.t_end - problem.t0 >= 4 * rounding * static_cast<Index>(options.steps), "steps",
