@@ -1,4 +1,8 @@
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# Asked for 3.4, Eigen 5 would decline.
+find_package(Eigen3 REQUIRED NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "rfde needs Eigen 3.4 or later, but found ${Eigen3_VERSION}")
+endif()
 find_package(Boost 1.74 REQUIRED)
 include(${PROJECT_SOURCE_DIR}/cmake/Quadmath.cmake)
 include(${PROJECT_SOURCE_DIR}/cmake/EmbedMethods.cmake)
@@ -11,10 +15,6 @@ rfde_library(solver ${sources})
 target_link_libraries(rfde_solver PUBLIC Eigen3::Eigen Boost::headers)
 target_include_directories(rfde_solver PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
 rfde_use_quadmath(rfde_solver)
-
-# Eigen chooses its allocator by the instruction set. This makes it choose the same one in the
-# library and in a program that is compiled with other flags.
-target_compile_definitions(rfde_solver PUBLIC EIGEN_MAX_ALIGN_BYTES=64)
 
 add_library(rfde_rfde INTERFACE)
 add_library(rfde::rfde ALIAS rfde_rfde)
@@ -29,7 +29,8 @@ file(GLOB analysis src/analysis/*.cpp)
 list(FILTER analysis EXCLUDE REGEX "delay_stability.cpp$")
 rfde_group(rfde_solver analysis ${analysis})
 rfde_group(rfde_solver methods
-           src/catalogue.cpp src/families.cpp src/method.cpp src/rational.cpp src/text.cpp)
+           src/catalogue.cpp src/families.cpp src/method.cpp src/misuse.cpp src/rational.cpp
+           src/text.cpp)
 rfde_group(rfde_solver rules src/collocation_nodes.cpp src/ratio_rules.cpp src/real_interval.cpp)
 
 if(RFDE_BUILD_TESTS)

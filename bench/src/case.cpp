@@ -1,7 +1,7 @@
 #include <rfde/bench/case.hpp>
 #include <rfde/bench/subjects.hpp>
 #include <rfde/detail/problem_source.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <benchmark/benchmark.h>
 

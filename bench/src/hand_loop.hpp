@@ -6,10 +6,10 @@
 #pragma once
 
 #include <rfde/bench/case.hpp>
-#include <rfde/detail/buffer.hpp>
-#include <rfde/detail/pack.hpp>
+#include <rfde/detail/method/table.hpp>
 #include <rfde/detail/reference/common.hpp>
-#include <rfde/detail/table.hpp>
+#include <rfde/detail/support/buffer.hpp>
+#include <rfde/detail/support/pack.hpp>
 
 #include <algorithm>
 #include <array>

@@ -7,9 +7,9 @@
 #pragma once
 
 #include <rfde/bench/case.hpp>
-#include <rfde/detail/buffer.hpp>
-#include <rfde/detail/pack.hpp>
 #include <rfde/detail/reference/common.hpp>
+#include <rfde/detail/support/buffer.hpp>
+#include <rfde/detail/support/pack.hpp>
 
 #include <boost/numeric/odeint/stepper/generation.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>

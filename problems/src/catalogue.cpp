@@ -45,7 +45,7 @@ void finish(Instance<T>& instance, const Settings& settings, Lowering& lowering,
             const T& known_until) {
   DynamicProblem<T>& problem = instance.problem;
   for (Index i = 1; i <= problem.dimension; ++i) {
-    instance.components.push_back(
+    instance.problem.components.push_back(
         std::string("x").append(problem.dimension == 1 ? "" : std::to_string(i)));
   }
   if (settings.until) {

@@ -1,7 +1,7 @@
 // A problem's interval, and its solution on either side of t0.
 #pragma once
 
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 #include <rfde/dynamic_problem.hpp>
 #include <rfde/quad.hpp>
 

@@ -1,7 +1,7 @@
 #include "residual.hpp"
 
 #include <rfde/detail/input_text.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <algorithm>
 #include <array>
@@ -10,8 +10,11 @@
 namespace rfde::detail::inline language {
 namespace {
 
-Vector<Quad> value_of(const QuadFunction& x, Index dimension, const Quad& t) {
-  Vector<Quad> value(dimension);
+/// Not an Eigen vector: no memory of Eigen's is allocated in the library.
+using Values = std::vector<Quad>;
+
+Values value_of(const QuadFunction& x, Index dimension, const Quad& t) {
+  Values value(dimension);
   x(t, VectorView<Quad>(value.data(), dimension));
   return value;
 }
@@ -22,19 +25,19 @@ Quad difference_step(const DynamicProblem<Quad>& problem) {
 }
 
 /// Central differences of order 8.
-Vector<Quad> derivative_of(const QuadFunction& x, Index dimension, const Quad& t, const Quad& h) {
+Values derivative_of(const QuadFunction& x, Index dimension, const Quad& t, const Quad& h) {
   constexpr std::array weights{672, -168, 32, -3};
-  Vector<Quad> sum = Vector<Quad>::Zero(dimension);
+  Values sum = Values(dimension);
   for (int k = 1; k <= 4; ++k) {
-    const Vector<Quad> right = value_of(x, dimension, t + k * h);
-    const Vector<Quad> left = value_of(x, dimension, t - k * h);
+    const Values right = value_of(x, dimension, t + k * h);
+    const Values left = value_of(x, dimension, t - k * h);
     for (Index i = 0; i < dimension; ++i)
       sum[i] += weights.at(k - 1) * (right[i] - left[i]) / (840 * h);
   }
   return sum;
 }
 
-Quad largest(const Vector<Quad>& values) {
+Quad largest(const Values& values) {
   Quad result = 0;
   for (const Quad& value : values) result = std::max(result, abs(value));
   return result;
@@ -60,9 +63,9 @@ std::vector<Quad> sample_times(const DynamicProblem<Quad>& problem, std::vector<
 }
 
 /// The first component in which the two differ; -1 if none does.
-Index first_difference(const Vector<Quad>& a, const Vector<Quad>& b, const Quad& tolerance,
-                       const Vector<Quad>& typical) {
-  for (Index i = 0; i < a.size(); ++i) {
+Index first_difference(const Values& a, const Values& b, const Quad& tolerance,
+                       const Values& typical) {
+  for (Index i = 0; i < std::ssize(a); ++i) {
     if (!(abs(a[i] - b[i]) <= tolerance * (abs(a[i]) + abs(typical[i])))) return i;
   }
   return -1;
@@ -77,11 +80,11 @@ std::optional<std::string> equation_mismatch(DynamicProblem<Quad> problem, const
   const Quad h = difference_step(problem);
   problem.history = x;
   // A slope may be near zero by chance, so the one before it helps to give the scale.
-  Vector<Quad> earlier = Vector<Quad>::Zero(d);
+  Values earlier = Values(d);
   for (const Quad& t : times) {
-    const Vector<Quad> value = value_of(x, d, t);
-    const Vector<Quad> slope = derivative_of(x, d, t, h);
-    const Vector<Quad> f = evaluate_on_history(problem, t);
+    const Values value = value_of(x, d, t);
+    const Values slope = derivative_of(x, d, t, h);
+    const Values f = evaluate_on_history(problem, t);
     const Quad noise =
         100 * std::numeric_limits<Quad>::epsilon() / h * (largest(value) + abs(t) * largest(slope));
     for (Index i = 0; i < d; ++i) {
@@ -109,10 +112,10 @@ std::optional<std::string> solution_mismatch(DynamicProblem<Quad> problem, const
     return value_of(x, d, std::min(problem.t_end, t + std::min(length, Quad(1)) / 7));
   };
 
-  Vector<Quad> initial = value_of(problem.history, d, problem.t0);
+  Values initial = value_of(problem.history, d, problem.t0);
   std::copy(problem.initial.begin(), problem.initial.end(), initial.begin());
   for (const Quad& t : {problem.t0, problem.t0 + gap / std::max(length, Quad(1))}) {
-    const Vector<Quad> first = value_of(x, d, t);
+    const Values first = value_of(x, d, t);
     if (const Index i = first_difference(first, initial, tolerance, nearby(t)); i >= 0) {
       return "does not start at the initial value that the history or 'initial' gives: " +
              in_quotes(components[i]) + " is " + text(first[i], 17) +
@@ -125,8 +128,8 @@ std::optional<std::string> solution_mismatch(DynamicProblem<Quad> problem, const
     if (t <= problem.t0 + gap || t >= problem.t_end - gap) continue;
     inner.push_back(t);
     problem.jumps.push_back(t);
-    const Vector<Quad> left = value_of(x, d, t - gap);
-    const Vector<Quad> right = value_of(x, d, t + gap);
+    const Values left = value_of(x, d, t - gap);
+    const Values right = value_of(x, d, t + gap);
     if (const Index i = first_difference(left, right, tolerance, nearby(t)); i >= 0) {
       return "is not continuous: " + in_quotes(components[i]) + " jumps from " + text(left[i], 17) +
              " to " + text(right[i], 17) + " at t = " + text(t);

@@ -1,6 +1,6 @@
 #include <rfde/detail/input_text.hpp>
+#include <rfde/detail/method/tableau.hpp>
 #include <rfde/detail/method_source.hpp>
-#include <rfde/detail/tableau.hpp>
 
 #include "support.hpp"
 

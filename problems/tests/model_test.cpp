@@ -171,7 +171,7 @@ TEST(Models, LargeSystemsKeepTheirOrder) {
   }
   const Instance<double> instance = make("{\"equations\": {" + equations + "}, \"history\": {" +
                                          history + "}, \"interval\": [0, 1]}");
-  EXPECT_EQ(instance.components.front(), "y299");
+  EXPECT_EQ(instance.problem.components.front(), "y299");
   const Vector<double> x = end_value(instance.problem, 4);
   for (int i = 0; i < d; ++i) EXPECT_NEAR(x[d - 1 - i], i + (i + 1) % d, 1e-10);
 }

@@ -22,7 +22,8 @@ std::string mismatch(const Instance<Quad>& instance) {
   for (int k = 1; k < 5; ++k) {
     if (!instance.problem.delays.empty()) kinks.push_back(k * instance.problem.delays.back());
   }
-  return solution_mismatch(instance.problem, instance.exact, kinks, 1e-25, instance.components)
+  return solution_mismatch(instance.problem, instance.exact, kinks, 1e-25,
+                           instance.problem.components)
       .value_or("");
 }
 

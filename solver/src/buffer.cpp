@@ -1,4 +1,4 @@
-#include <rfde/detail/buffer.hpp>
+#include <rfde/detail/support/buffer.hpp>
 
 #ifdef __linux__
 #include <sys/mman.h>

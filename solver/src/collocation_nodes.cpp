@@ -1,4 +1,4 @@
-#include <rfde/detail/collocation.hpp>
+#include <rfde/detail/method/collocation_rules.hpp>
 
 #include <boost/math/special_functions/legendre.hpp>
 #include <boost/math/tools/roots.hpp>

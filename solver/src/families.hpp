@@ -1,7 +1,7 @@
 // The two families of Tuzov's paper, from its closed formulas.
 #pragma once
 
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 namespace rfde::detail {
 

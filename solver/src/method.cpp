@@ -1,7 +1,7 @@
 // Checks a tableau and derives the engine's form of it.
-#include <rfde/detail/method_data.hpp>
-#include <rfde/detail/tableau.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/method/method_data.hpp>
+#include <rfde/detail/method/tableau.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,6 @@
-#include <rfde/detail/ratio_rules.hpp>
+#include <rfde/detail/method/ratio_rules.hpp>
+
+#include "private_eigen.hpp"
 
 #include <Eigen/QR>
 
@@ -29,20 +31,25 @@ Eigen::MatrixXd trusted_moments(const std::vector<double>& c, const std::vector<
   return moments;
 }
 
+Columns columns_of(const Eigen::MatrixXd& matrix) {
+  Columns columns;
+  for (const auto& column : matrix.colwise()) columns.emplace_back(column.begin(), column.end());
+  return columns;
+}
+
 }  // namespace
 
 RatioRule ratio_rule(const std::vector<double>& c, const std::vector<int>& slopes, int conditions,
                      double ratio) {
   constexpr int spare = 3;
   const int kept = conditions + (static_cast<int>(slopes.size()) >= conditions + spare ? 1 : 0);
-  RatioRule rule;
-  const Eigen::MatrixXd moments = trusted_moments(c, slopes, kept, ratio, rule.damping);
+  Eigen::VectorXd damping;
+  const Eigen::MatrixXd moments = trusted_moments(c, slopes, kept, ratio, damping);
   const Eigen::MatrixXd inverse = moments.completeOrthogonalDecomposition().pseudoInverse();
-  rule.corrector = rule.damping.asDiagonal() * inverse.transpose();
-  return rule;
+  return {{damping.begin(), damping.end()}, columns_of(damping.asDiagonal() * inverse.transpose())};
 }
 
-Eigen::MatrixXd null_rules(const std::vector<double>& c, int order, int count, double ratio) {
+Columns null_rules(const std::vector<double>& c, int order, int count, double ratio) {
   std::vector<int> slopes(2 * c.size() + 2);
   std::iota(slopes.begin(), slopes.end(), 0);
   count = std::clamp(static_cast<int>(slopes.size()) - order, 0, count);
@@ -50,7 +57,7 @@ Eigen::MatrixXd null_rules(const std::vector<double>& c, int order, int count, d
   Eigen::VectorXd scale;
   const Eigen::MatrixXd moments = trusted_moments(c, slopes, order + count, ratio, scale);
   const Eigen::MatrixXd basis = moments.householderQr().householderQ();
-  return (scale.asDiagonal() * basis.middleCols(order, count)).colwise().normalized();
+  return columns_of((scale.asDiagonal() * basis.middleCols(order, count)).colwise().normalized());
 }
 
 }  // namespace rfde::detail

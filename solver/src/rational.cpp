@@ -1,5 +1,5 @@
 // Exact numbers and polynomials from text, and conversions to and from wide floats.
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 #include <algorithm>
 #include <stdexcept>

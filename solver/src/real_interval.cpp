@@ -1,5 +1,5 @@
 #include <rfde/analysis.hpp>
-#include <rfde/detail/stiffness.hpp>
+#include <rfde/detail/method/stability_limit.hpp>
 
 namespace rfde::detail {
 

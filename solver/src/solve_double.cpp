@@ -1,4 +1,4 @@
 // The solver for double.
-#include <rfde/detail/run.hpp>
+#include <rfde/detail/drive/run.hpp>
 
 RFDE_INSTANTIATE(double);

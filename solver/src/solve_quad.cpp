@@ -1,6 +1,6 @@
 // The solver for Quad.
 #include <rfde/quad.hpp>
 
-#include <rfde/detail/run.hpp>
+#include <rfde/detail/drive/run.hpp>
 
 RFDE_INSTANTIATE(rfde::Quad);

@@ -1,4 +1,4 @@
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 #include <rfde/types.hpp>
 
 #include <array>

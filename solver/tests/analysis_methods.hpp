@@ -1,7 +1,7 @@
 // Small methods for the tests of the analysis.
 #pragma once
 
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 #include <string>
 #include <vector>

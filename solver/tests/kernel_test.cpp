@@ -21,11 +21,11 @@ auto coupled(Index d) {
 
 Vector<double> by_generic_kernel(Index d, const Options<>& options) {
   const auto problem = coupled<Vector<double>>(d);
-  const detail::DirectEquation<decltype(problem.f), double, detail::dynamic> equation{problem.f, d};
-  const auto& table = detail::MethodData::of(options.method).cached<detail::Table<double>>();
+  const detail::DirectEquation<decltype(problem.f), detail::StateTraits<Vector<double>>> f{
+      problem.f, d};
   const auto history = [&](double t, VectorView<double> x) { x = problem.history(t); };
-  return Solution<>(detail::run<double>(problem, d, history, options, table,
-                                        detail::generic_kernel<double>(equation, d)))(2.9);
+  return Solution<>(detail::run<double>({problem, d, detail::generic_kernel<double>(f, d)}, history,
+                                        options))(2.9);
 }
 
 Vector<double> by_erased_kernel(Index d, const Options<>& options) {

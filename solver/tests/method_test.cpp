@@ -1,6 +1,6 @@
 // The catalogue, the families and the checks on a tableau.
-#include <rfde/detail/method_data.hpp>
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/method_data.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 #include "expect.hpp"
 

@@ -1,7 +1,7 @@
 // The search for methods, and the designed methods of the catalogue.
 #include <rfde/analysis.hpp>
 #include <rfde/detail/design.hpp>
-#include <rfde/detail/method_data.hpp>
+#include <rfde/detail/method/method_data.hpp>
 #include <rfde/detail/method_source.hpp>
 
 #include <gmock/gmock.h>

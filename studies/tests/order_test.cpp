@@ -1,5 +1,5 @@
 // Measured orders: every method on every kind of delay, and the catalogue's claims.
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 #include "support.hpp"
 

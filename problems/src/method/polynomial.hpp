@@ -1,7 +1,7 @@
 // The values of a method file's expressions: polynomials with rational coefficients.
 #pragma once
 
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 #include "language/parameters.hpp"
 

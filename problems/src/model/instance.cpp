@@ -121,7 +121,7 @@ std::function<void(T, VectorView<T>)> function_of_time(const Code& code) {
 template <class T>
 Instance<T> build(const Compiled& compiled) {
   Instance<T> instance;
-  instance.components = compiled.components;
+  instance.problem.components = compiled.components;
   DynamicProblem<T>& problem = instance.problem;
   problem.t0 = static_cast<T>(compiled.t0);
   problem.t_end = static_cast<T>(compiled.t_end);
@@ -149,7 +149,7 @@ bool starts_smoothly(const Compiled& compiled, const Quad& tolerance) {
   const std::vector<Quad> times{compiled.t0 + span / 997, compiled.t0 + span / 31,
                                 compiled.t0 + span / 3};
   return !equation_mismatch(instance.problem, instance.problem.history, times, tolerance,
-                            instance.components);
+                            instance.problem.components);
 }
 
 }  // namespace
@@ -177,7 +177,7 @@ Instance<T> instantiate(const Model& model, const Settings& settings) {
   instance.check = [compiled, place = model.exact_place] {
     const Instance<Quad> wide = build<Quad>(*compiled);
     const auto mismatch = solution_mismatch(wide.problem, wide.exact, compiled->exact_kinks,
-                                            residual_tolerance<T>(), wide.components);
+                                            residual_tolerance<T>(), wide.problem.components);
     if (mismatch) place.fail("the exact solution " + *mismatch);
   };
   return instance;

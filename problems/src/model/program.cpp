@@ -1,7 +1,8 @@
 #include "model/program.hpp"
 
 #include <rfde/detail/integer_power.hpp>
-#include <rfde/detail/window.hpp>
+#include <rfde/detail/past/peak_search.hpp>
+#include <rfde/detail/past/quadrature.hpp>
 
 #include <boost/container/small_vector.hpp>
 
@@ -10,22 +11,11 @@
 namespace rfde::detail::inline language {
 namespace {
 
-template <class T>
-T not_a_number() {
-  return std::numeric_limits<T>::quiet_NaN();
-}
-
-template <class T, class G>
-Integrand<T> integrand_of(const G& g) {
-  return {&g, [](const void* object, T s) { return (*static_cast<const G*>(object))(s); }};
-}
-
 /// For a window that no mesh divides. NaN if `panels` bisections do not settle it.
 template <class T>
 T plain_integral(const Integrand<T>& g, const T& from, const T& to, int panels) {
   T allowed = 0;
-  const T tolerance = 64 * std::numeric_limits<T>::epsilon();
-  const T value = checked_integral<31>(g, from, to, tolerance, allowed, panels);
+  const T value = checked_integral<31>(g, from, to, integral_rounding<T>(), allowed, panels);
   return panels >= 0 ? value : not_a_number<T>();
 }
 
@@ -121,8 +111,8 @@ T Program<T>::window(std::size_t at, T* r, const Past<T>* past) const {
     if (code.follows_mesh) {
       return is_integral ? past->integral(low, high, g) : past->maximum(low, high, g);
     }
-    return is_integral ? plain_integral(integrand_of<T>(g), low, high, code.effort)
-                       : plain_maximum(integrand_of<T>(g), low, high, code.effort);
+    return is_integral ? plain_integral(Integrand<T>(&g), low, high, code.effort)
+                       : plain_maximum(Integrand<T>(&g), low, high, code.effort);
   };
   T result = piece(ends[0], ends[1]);
   for (std::size_t i = 2; i < ends.size(); ++i) {

@@ -3,6 +3,6 @@
 // This header is slow to compile, so keep such solves in one source file.
 #pragma once
 
-#include <rfde/detail/multiprecision.hpp>
-#include <rfde/detail/run.hpp>
+#include <rfde/detail/drive/run.hpp>
+#include <rfde/detail/support/multiprecision.hpp>
 #include <rfde/rfde.hpp>

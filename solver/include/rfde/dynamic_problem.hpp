@@ -8,6 +8,7 @@
 
 #include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 namespace rfde {
@@ -38,6 +39,8 @@ struct DynamicProblem : ProblemFacts<T> {
   Index dimension = 1;
   std::function<void(T t, const Past<T>& x, VectorView<T> dx)> f{};
   std::function<void(T t, VectorView<T> x)> history{};
+  /// Names for the components in messages; optional.
+  std::vector<std::string> components{};
 };
 
 /// Throws std::invalid_argument for a bad problem or option; numerical outcomes are statuses.
@@ -50,7 +53,7 @@ namespace detail {
 /// f(t, x_t), where x is the problem's history at all times, after t0 too. With the exact
 /// solution as the history this is its derivative. Windows are split at t0, `jumps` and `breaks`.
 template <class T>
-Vector<T> evaluate_on_history(const DynamicProblem<T>& problem, T t);
+std::vector<T> evaluate_on_history(const DynamicProblem<T>& problem, T t);
 
 }  // namespace detail
 }  // namespace rfde

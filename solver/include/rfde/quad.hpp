@@ -1,7 +1,7 @@
 // Quadruple precision. The library holds the solver for this type ready-made.
 #pragma once
 
-#include <rfde/detail/multiprecision.hpp>
+#include <rfde/detail/support/multiprecision.hpp>
 
 #ifdef RFDE_HAS_QUADMATH
 #include <boost/multiprecision/float128.hpp>

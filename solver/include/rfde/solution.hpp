@@ -1,7 +1,7 @@
 // The result of a solve.
 #pragma once
 
-#include <rfde/detail/record.hpp>
+#include <rfde/detail/drive/record.hpp>
 #include <rfde/types.hpp>
 
 #include <string>
@@ -12,7 +12,7 @@
 namespace rfde {
 
 /// A dense solution with its status and counters. It holds copies of all that it needs.
-/// `State` is what the problem's history returns: a number or an Eigen vector.
+/// `State` is what the problem's history returns: a number or a vector.
 template <class T = double, class State = Vector<T>>
 class Solution {
  public:
@@ -28,19 +28,19 @@ class Solution {
     return make([&](T* out) { record_.derivative(t, out); });
   }
 
-  [[nodiscard]] bool ok() const { return record_.status == Status::success; }
-  [[nodiscard]] Status status() const { return record_.status; }
+  [[nodiscard]] bool ok() const { return record_.outcome.ok(); }
+  [[nodiscard]] Status status() const { return record_.outcome.status; }
   /// The time and the cause of a failure; empty on success.
-  [[nodiscard]] const std::string& message() const { return record_.message; }
+  [[nodiscard]] const std::string& message() const { return record_.outcome.message; }
   /// Reasons to read even a successful solution with care.
   [[nodiscard]] const std::vector<std::string>& warnings() const { return record_.warnings; }
   [[nodiscard]] const Counters& counters() const { return record_.counters; }
 
-  [[nodiscard]] Index dimension() const { return record_.pieces.dimension(); }
+  [[nodiscard]] Index dimension() const { return record_.dimension(); }
   /// t0, or the first time still kept.
-  [[nodiscard]] T t_begin() const { return record_.begin(); }
+  [[nodiscard]] T t_begin() const { return record_.past.begin(); }
   /// How far the solve came.
-  [[nodiscard]] T t_end() const { return record_.pieces.last_time(); }
+  [[nodiscard]] T t_end() const { return record_.end(); }
   /// The ends of the steps, from t_begin() to t_end().
   [[nodiscard]] std::vector<T> mesh() const { return record_.mesh(); }
   /// The breaking points after t0 on which a step ended, whether derived or located.
@@ -63,7 +63,7 @@ class Solution {
     if constexpr (std::is_same_v<State, T>) {
       fill(&state);
     } else {
-      state.resize(dimension());
+      if constexpr (requires { state.resize(1); }) state.resize(dimension());
       fill(state.data());
     }
     return state;

@@ -1,6 +1,12 @@
 // The small types that the whole interface shares.
 #pragma once
 
+#if __FINITE_MATH_ONLY__
+#error "rfde needs NaN and infinity: leave out -ffast-math and -Ofast, or add -fno-finite-math-only"
+#endif
+
+#include <rfde/detail/support/output_view.hpp>
+
 #include <Eigen/Core>
 
 #include <cstddef>
@@ -12,9 +18,10 @@ using Index = Eigen::Index;
 
 template <class T>
 using Vector = Eigen::Matrix<T, Eigen::Dynamic, 1>;
-/// A vector that the solver owns and the caller fills.
+/// A vector that the solver owns and the caller fills. It is an Eigen::Map that checks the size of
+/// what is assigned to it.
 template <class T>
-using VectorView = Eigen::Map<Vector<T>>;
+using VectorView = detail::OutputView<T, Eigen::Dynamic>;
 template <class T>
 using ConstVectorView = Eigen::Map<const Vector<T>>;
 

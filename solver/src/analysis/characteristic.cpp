@@ -1,7 +1,7 @@
 // The characteristic polynomial on x' = λx, and what needs more than double precision.
 #include "characteristic.hpp"
 
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 #include <algorithm>
 #include <functional>

@@ -1,7 +1,8 @@
 // The method on x' = a x + b x(t − τ).
 #include <rfde/analysis.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
+#include "../private_eigen.hpp"
 #include "contour.hpp"
 #include "recurrence.hpp"
 

@@ -1,7 +1,7 @@
 // Exact arithmetic for the order conditions.
 #include "fraction.hpp"
 
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <cmath>
 #include <cstdint>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <rfde/analysis.hpp>
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 namespace rfde::detail {
 

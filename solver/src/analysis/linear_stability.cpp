@@ -6,6 +6,7 @@
 
 #include <rfde/analysis.hpp>
 
+#include "../private_eigen.hpp"
 #include "characteristic.hpp"
 #include "contour.hpp"
 

@@ -4,7 +4,7 @@
 // verified here: each condition on a and b is asked of ã and b̃ as well.
 #include "proofs.hpp"
 
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "candidate.hpp"
 
-#include <rfde/detail/ratio_rules.hpp>
+#include <rfde/detail/method/ratio_rules.hpp>
 
 #include <Eigen/QR>
 
@@ -87,10 +87,12 @@ Eigen::MatrixXd Candidate::ends(double ratio) const {
       std::vector<int> used(slopes(row));
       std::iota(used.begin(), used.end(), 0);
       const RatioRule rule = ratio_rule(c_, used, conditions(row), ratio);
-      const auto kept = static_cast<int>(rule.corrector.cols());
+      const auto kept = static_cast<int>(rule.correctors.size());
       const Eigen::VectorXd wanted = moments(row, kept).transpose() * w;
-      w = w.cwiseProduct(rule.damping);
-      w += rule.corrector * (wanted - moments(row, kept, ratio).transpose() * w);
+      w = w.cwiseProduct(Eigen::VectorXd::Map(rule.damping.data(), w.size()));
+      const Eigen::VectorXd lacking = wanted - moments(row, kept, ratio).transpose() * w;
+      for (int k = 0; k < kept; ++k)
+        w += lacking[k] * Eigen::VectorXd::Map(rule.correctors[k].data(), w.size());
     }
     result.row(row).head(w.size()) = w.transpose();
   }

@@ -1,8 +1,8 @@
 #include "exact.hpp"
 
 #include <rfde/detail/design.hpp>
-#include <rfde/detail/ratio_rules.hpp>
-#include <rfde/detail/tableau.hpp>
+#include <rfde/detail/method/ratio_rules.hpp>
+#include <rfde/detail/method/tableau.hpp>
 
 #include <Eigen/LU>
 #include <nlohmann/json.hpp>

@@ -1,7 +1,8 @@
 #include "merit.hpp"
 
-#include <rfde/detail/ladder.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/method/ladder.hpp>
+#include <rfde/detail/method/stability_limit.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <Eigen/LU>
 
@@ -18,9 +19,6 @@ using Matrix = Eigen::MatrixXcd;
 using Weights = Eigen::MatrixXd;
 
 constexpr double parasitic_bound = 0.3;
-/// x' = λx + b x(t - τ) with |b| = |λ|/2 and a long delay is stable up to this share of the
-/// interval.
-constexpr double feedback_share = 0.85;
 constexpr double least_gap = 0.05;
 /// Below 2^(-1/8), so that a step can be laid over any breaking point.
 constexpr double last_abscissa = 0.9;
@@ -214,7 +212,7 @@ void add_interval(std::vector<double>& constraints, const Weights& ends, double 
 void add_feedback(std::vector<double>& constraints, const Feedback& feedback, double interval) {
   for (int k = 1; k <= 6; ++k) {
     const Complex turn = std::polar(1.0, std::numbers::pi * k / 6);
-    for (const double z : {-feedback_share * interval, -0.5 * interval}) {
+    for (const double z : {-stability_share * interval, -0.5 * interval}) {
       constraints.push_back(feedback.log_gain(z, turn) + std::log(-z / 2));
     }
     if (k >= 3) constraints.push_back(feedback.log_gain(0, turn) + std::log(0.3 * interval));
@@ -262,7 +260,7 @@ Merit assess(const Candidate& candidate, double interval, double accuracy) {
 
 std::string describe_constraints(double interval) {
   return "real stability interval at least " + text(interval) + "; stable up to " +
-         text(feedback_share * interval, 3) +
+         text(stability_share * interval, 3) +
          " with a delayed term of half the size; |v(1) - 1| <= " + text(parasitic_bound) +
          "; stable when the step alternates by the ratios 1.19 and 1.68; " + "abscissae at least " +
          text(least_gap) + " apart in [0, " + text(last_abscissa) + "]";

@@ -1,7 +1,7 @@
 // The multi-start search behind design_method.
 #include <rfde/detail/design.hpp>
 #include <rfde/detail/parallel.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include "exact.hpp"
 #include "local_search.hpp"

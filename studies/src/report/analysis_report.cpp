@@ -2,12 +2,12 @@
 #include "analysis_report.hpp"
 
 #include <rfde/analysis.hpp>
-#include <rfde/detail/method_data.hpp>
+#include <rfde/detail/method/method_data.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/problem_source.hpp>
 #include <rfde/detail/provenance.hpp>
 #include <rfde/detail/report.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <nlohmann/json.hpp>
 

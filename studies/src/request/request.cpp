@@ -1,8 +1,9 @@
 // Validates a request, fills in its defaults, and loads what it names.
+#include <rfde/detail/control/norm.hpp>
+#include <rfde/detail/drive/validate.hpp>
 #include <rfde/detail/problem_source.hpp>
 #include <rfde/detail/request.hpp>
-#include <rfde/detail/text.hpp>
-#include <rfde/detail/validate.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <algorithm>
 #include <cmath>

@@ -79,7 +79,7 @@ double magnitude(const Vector<T>& a) {
 }
 
 template <class T>
-double epsilon() {
+double precision_of() {
   return static_cast<double>(std::numeric_limits<T>::epsilon());
 }
 

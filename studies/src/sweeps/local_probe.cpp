@@ -1,7 +1,7 @@
 // The paper's local errors: one step, taken from exact data.
 #include "instance.hpp"
 
-#include <rfde/detail/table.hpp>
+#include <rfde/detail/method/table.hpp>
 
 #include <algorithm>
 
@@ -80,11 +80,14 @@ void LocalProbe<T>::measure_stages(const Method& method, const T& sigma, const T
   const Vector<T> start = exact(sigma);
   std::vector<Vector<T>> slopes{(start - exact(sigma - h)) / h};
   for (const T& origin : {sigma - h, sigma}) {
-    for (const T& c : table.c) slopes.push_back(evaluate_on_history(problem_, origin + c * h));
+    for (const T& c : table.c) {
+      const std::vector<T> slope = evaluate_on_history(problem_, origin + c * h);
+      slopes.emplace_back(ConstVectorView<T>(slope.data(), problem_.dimension));
+    }
   }
   const double noise =
       magnitude(start) + std::abs(static_cast<double>(sigma)) * magnitude(slopes[0]);
-  run.rounding_level = std::max(run.rounding_level, 50 * epsilon<T>() * noise);
+  run.rounding_level = std::max(run.rounding_level, 50 * precision_of<T>() * noise);
 
   for (int row = 0; row <= table.stages; ++row) {
     for (int k = 1; k <= points_per_step; ++k) {

@@ -1,9 +1,9 @@
 // What tight adaptive solves supply: reference solutions and breaking points.
 #include "instance.hpp"
 
-#include <rfde/detail/method_data.hpp>
+#include <rfde/detail/method/method_data.hpp>
 #include <rfde/detail/parallel.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include <array>
 #include <cmath>
@@ -80,7 +80,7 @@ std::vector<BreakingPoint<T>> locate_breaks(const NamedProblem& named) {
   double needed = 1;
   for (const BreakingPoint<double>& point : survey.breaks) {
     found.push_back({T(point.t), point.order});
-    needed = std::min(needed, std::pow(epsilon<T>(), 1.0 / std::max(point.order, 1)));
+    needed = std::min(needed, std::pow(precision_of<T>(), 1.0 / std::max(point.order, 1)));
   }
   const double tolerance = std::max({needed, survey.affordable, 1e-24});
   if (std::is_same_v<T, double> || tolerance > 1e-14) return found;

@@ -67,7 +67,7 @@ SolveResult solve_in(const Request& request) {
   const Solution<T> solution = solve(instance.problem, options);
 
   SolveResult result;
-  result.components = instance.components;
+  result.components = instance.problem.components;
   result.warnings = solution.warnings();
   result.status = to_string(solution.status());
   result.message = solution.message();

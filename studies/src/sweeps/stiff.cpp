@@ -1,6 +1,6 @@
 // The stage-order study. The stiffness is measured from f, so any scalar model will do.
 #include <rfde/detail/parallel.hpp>
-#include <rfde/detail/text.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include "instance.hpp"
 #include "series.hpp"

@@ -180,7 +180,7 @@ class TypedTestbed final : public Testbed {
     }
     const double accumulated = 16 * (4 + std::sqrt(static_cast<double>(run.steps_taken))) * scale;
     run.rounding_level =
-        epsilon<T>() * (accumulated + 8 * time_noise_) + 10 * reference.estimated_error;
+        precision_of<T>() * (accumulated + 8 * time_noise_) + 10 * reference.estimated_error;
     return finish(std::move(run));
   }
 

@@ -31,7 +31,6 @@ struct Instance {
   DynamicProblem<T> problem;
   /// The solution up to t_end, and the history before t0. Empty if it is not known that far.
   std::function<void(T t, VectorView<T> x)> exact;
-  std::vector<std::string> components;
   /// False if the problem may have breaking points that follow neither from `delays` and `jumps`
   /// nor are among `breaks`. An adaptive solve locates them.
   bool breaks_known = true;

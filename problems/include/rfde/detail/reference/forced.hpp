@@ -98,7 +98,7 @@ struct Ring {
   static constexpr int default_parameter = 200;
 
   explicit Ring(Index d = default_parameter) : coupling_(cos(2 * pi<T>() / T(d)) / 2) {
-    auto angles = std::make_shared<Angles>(Angles{Vector<T>(d), Vector<T>(d)});
+    auto angles = std::make_shared<Angles>(Angles{std::vector<T>(d), std::vector<T>(d)});
     for (Index i = 0; i < d; ++i) {
       const T angle = 2 * pi<T>() * T(2 * i > d ? i - d : i) / T(d);
       angles->cosines[i] = cos(angle);
@@ -107,7 +107,7 @@ struct Ring {
     angles_ = std::move(angles);
   }
 
-  [[nodiscard]] Index dimension() const { return angles_->sines.size(); }
+  [[nodiscard]] Index dimension() const { return std::ssize(angles_->sines); }
 
   template <class X, class D>
   void operator()(T t, const X& x, D&& dx) const {
@@ -119,8 +119,8 @@ struct Ring {
     const T quarter = T(1) / 4;
     const auto& past = x(t - 1);
     const auto& now = x.now();
-    const Vector<T>& cosines = angles_->cosines;
-    const Vector<T>& sines = angles_->sines;
+    const auto cosines = view(angles_->cosines);
+    const auto sines = view(angles_->sines);
     for (const Index i : {Index{0}, d - 1}) {
       const T neighbours = past[i == 0 ? d - 1 : i - 1] + past[i == d - 1 ? 0 : i + 1];
       dx[i] = quarter * neighbours - now[i] + a * cosines[i] + b * sines[i];
@@ -131,15 +131,19 @@ struct Ring {
   }
   void history(T t, VectorView<T> out) const { exact(t, out); }
   void exact(T t, VectorView<T> out) const {
-    out = T(sin(t)) * angles_->cosines + T(cos(t)) * angles_->sines;
+    out = T(sin(t)) * view(angles_->cosines) + T(cos(t)) * view(angles_->sines);
   }
   [[nodiscard]] ProblemFacts<T> facts() const { return smooth_facts_with_delay<T>(20, 1); }
 
  private:
   struct Angles {
-    Vector<T> cosines;
-    Vector<T> sines;
+    std::vector<T> cosines;
+    std::vector<T> sines;
   };
+
+  static ConstVectorView<T> view(const std::vector<T>& values) {
+    return {values.data(), std::ssize(values)};
+  }
 
   T coupling_;
   Phases<T> phases_;

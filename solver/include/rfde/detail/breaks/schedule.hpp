@@ -1,0 +1,129 @@
+// The breaking points that are known ahead: declared ones, and their images under constant delays.
+#pragma once
+
+#include <rfde/detail/breaks/ration.hpp>
+#include <rfde/detail/support/numbers.hpp>
+#include <rfde/dynamic_problem.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+namespace rfde::detail {
+
+template <class T>
+class Schedule {
+ public:
+  struct Stop {
+    T t;
+    int order;
+    /// Declared in `breaks` alone: the numerical solution has it at a slightly different time.
+    bool approximate;
+  };
+
+  /// A negative `highest_order` ignores all breaking points. `with_breaks` is for fixed steps.
+  Schedule(const ProblemFacts<T>& problem, int highest_order, bool with_breaks)
+      : ration_(highest_order), now_(problem.t0), end_(problem.t_end), last_{end_, smooth, false} {
+    using std::abs;
+    scale_ = abs(problem.t0);
+    for (const T& delay : problem.delays) {
+      if (delay < (with_breaks ? T(epsilon<T>() * (end_ - now_)) : T(tiny))) {
+        negligible_ = std::max(negligible_, delay);
+      } else if (highest_order >= 0 &&
+                 (!problem.smooth_start || !problem.jumps.empty() || !with_breaks)) {
+        delays_.push_back(delay);
+      }
+    }
+    std::sort(delays_.begin(), delays_.end());
+    for (const T& jump : problem.jumps) {
+      if (jump < now_) scale_ = std::max(scale_, T(abs(jump)));
+      // Evaluations must keep clear of a jump at t0 = 0 too.
+      if (jump == now_) scale_ = std::max(scale_, std::min(T(end_ - now_), T(1)));
+    }
+    if (highest_order < 0) return;
+    for (const T& jump : problem.jumps) {
+      if (jump < now_) propagate(jump, 0);
+      add({jump, 1, false});
+    }
+    if (!with_breaks) return;
+    for (const BreakingPoint<T>& point : problem.breaks) add({point.t, point.order, true});
+  }
+
+  /// How far evaluations keep from a breaking point at t: more than t - τ can be off by rounding.
+  [[nodiscard]] T margin(const T& t) const { return 2 * (resolution(t) + negligible_) + tiny; }
+
+  /// The next breaking point, or the end of the interval.
+  [[nodiscard]] Stop next() const { return pending_.empty() ? last_ : pending_.back(); }
+
+  /// The solve has reached t, a breaking point of this order whether scheduled or not.
+  void pass(const T& t, int order) {
+    now_ = t;
+    while (!pending_.empty() && pending_.back().t <= t + resolution(t)) {
+      order = std::min(order, pending_.back().order);
+      pending_.pop_back();
+    }
+    propagate(t, order);
+  }
+
+  /// Whether reading x(argument) at time t goes through one of the constant delays.
+  [[nodiscard]] bool covers(const T& t, const T& argument) const {
+    const T slack = resolution(t) + resolution(argument);
+    const auto delay = std::lower_bound(delays_.begin(), delays_.end(), t - argument - slack);
+    return delay != delays_.end() && *delay <= t - argument + slack;
+  }
+
+  [[nodiscard]] const Ration& ration() const { return ration_; }
+  /// Accounts for a breaking point that was located, and not scheduled.
+  void charge(int order) { ration_.spend(order); }
+
+ private:
+  /// A time that is as good as zero, and can still be squared.
+  static constexpr double tiny = 1e-150;
+  /// A breaking point of order 8 is a sum of that many delays, each rounded and added with
+  /// rounding.
+  static constexpr int roundings = 16;
+
+  /// Points that are closer than this are one point.
+  [[nodiscard]] T resolution(const T& t) const {
+    using std::abs;
+    return roundings * epsilon<T>() * std::max(T(abs(t)), scale_);
+  }
+
+  void propagate(const T& t, int order) {
+    for (const T& delay : delays_) {
+      if (order < ration_.highest_order()) add({t + delay, order + 1, false});
+    }
+  }
+
+  void add(const Stop& stop) {
+    const T slack = resolution(stop.t);
+    if (stop.approximate && stop.t >= end_ - slack && stop.t <= end_ + slack) {
+      last_ = {end_, stop.order, true};
+    }
+    if (stop.t <= now_ + slack || stop.t >= end_ - slack) return;
+    const auto later = [](const Stop& other, const T& t) { return other.t > t; };
+    const auto place = std::lower_bound(pending_.begin(), pending_.end(), stop.t + slack, later);
+    if (place != pending_.end() && place->t >= stop.t - slack) {
+      if (stop.order < place->order || (stop.order == place->order && !stop.approximate))
+        *place = stop;
+      return;
+    }
+    pending_.insert(place, stop);
+    if (!stop.approximate && ration_.spend(stop.order)) {
+      std::erase_if(pending_, [&](const Stop& other) {
+        return !other.approximate && other.order > ration_.highest_order();
+      });
+    }
+  }
+
+  Ration ration_;
+  T now_;
+  T end_;
+  Stop last_;
+  T scale_{0};
+  T negligible_{0};  ///< The longest delay that counts as zero.
+  std::vector<T> delays_;
+  std::vector<Stop> pending_;  ///< The next one last.
+};
+
+}  // namespace rfde::detail

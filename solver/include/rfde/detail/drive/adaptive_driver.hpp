@@ -1,0 +1,402 @@
+// Adaptive solving: a loop over the states between two ordinary steps.
+#pragma once
+
+#include <rfde/detail/breaks/chatter.hpp>
+#include <rfde/detail/breaks/crossing.hpp>
+#include <rfde/detail/breaks/jump_search.hpp>
+#include <rfde/detail/control/stiffness.hpp>
+#include <rfde/detail/drive/budget.hpp>
+#include <rfde/detail/drive/diagnosis.hpp>
+#include <rfde/detail/drive/parts.hpp>
+#include <rfde/detail/drive/pilot.hpp>
+#include <rfde/detail/drive/rounding.hpp>
+#include <rfde/detail/drive/runaway.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+namespace rfde::detail {
+
+template <class T>
+class AdaptiveDriver {
+ public:
+  explicit AdaptiveDriver(Parts<T>& parts)
+      : parts_(parts),
+        problem_(parts.task.problem),
+        step_(parts.step),
+        longest_(parts.options.max_step > 0 ? parts.options.max_step : parts.task.span()),
+        norm_(parts.options, step_.dimension(), step_.stride()),
+        control_(parts.method, parts.task.span(), longest_),
+        start_control_(norm_, step_, parts.starter.points(), control_.long_step()),
+        cap_(step_, norm_, parts.probe, parts.method),
+        schedule_(problem_, parts.options.ignore_breaks ? -1 : parts.method.order, false),
+        watch_(schedule_),
+        jumps_(step_, norm_, parts.probe, parts.task.span()),
+        chatter_(step_, norm_, parts.probe),
+        pilot_(norm_, control_, start_control_, watch_),
+        budget_(parts, norm_),
+        rounding_(parts, norm_),
+        runaway_(step_) {
+    for (const T& jump : problem_.jumps) {
+      if (jump < problem_.t0) watch_.add(jump, 0);
+    }
+  }
+
+  /// `start_order` is that of t0 as a breaking point.
+  Outcome run(int start_order) {
+    State state = arrive(start_order, true);
+    while (state != State::done) state = visit(state);
+    return std::move(outcome_);
+  }
+
+ private:
+  enum class State {
+    review,   ///< Between two steps: may the solve go on, and how?
+    search,   ///< For a jump of f that made steps fail.
+    advance,  ///< The method takes ordinary steps, and proposes the first that is not.
+    start,    ///< The starter proposes a step.
+    judge,    ///< The trial.
+    locate,   ///< The breaking point that a read passed in the trial.
+    accept,
+    reject,
+    finish,  ///< The end of the interval is reached.
+    done,
+  };
+
+  /// The step that is proposed.
+  struct Trial {
+    Stepper<T>* stepper;
+    T end;
+    T last_node;  ///< The latest time at which f went into it.
+    bool whole;   ///< It ends at t + h.
+    std::optional<double> error{};
+    int order = smooth;  ///< Of the breaking point that was located at its end.
+  };
+
+  /// More failures in a row than it takes to cut any step down to nothing.
+  static constexpr int most_failures = 2000;
+  /// After a breaking point the step has room for a few cuts, in units of the shortest.
+  static constexpr int least_restart = 8;
+  /// A crossing this many steps away is placed anew, since the next step may be laid over it.
+  static constexpr double within_reach = 1.2;
+  /// A step that ran over a crossing is cut by a rung at least, and halved if that keeps failing.
+  static constexpr double least_overrun_cut = 0.95;
+  static constexpr int trusted_overruns = 2;
+  /// The true error may be so many tolerances, and it carries into a time: the argument of a read,
+  /// or that of a singularity.
+  static constexpr double error_in_tolerances = 10;
+  /// However loose the tolerance, a singularity is placed within this share of its approach.
+  static constexpr double widest_singularity = 2e-3;
+
+  State visit(State state) {
+    switch (state) {
+      case State::review:
+        return review();
+      case State::search:
+        return search();
+      case State::advance:
+        return advance();
+      case State::start:
+        return start();
+      case State::judge:
+        return judge();
+      case State::locate:
+        return locate();
+      case State::accept:
+        return accept();
+      case State::reject:
+        return reject();
+      case State::finish:
+        return finish();
+      default:
+        return State::done;
+    }
+  }
+
+  State fail(Outcome outcome) {
+    outcome_ = std::move(outcome);
+    return State::done;
+  }
+
+  [[nodiscard]] const T& t() const { return step_.t(); }
+  [[nodiscard]] T margin() const { return schedule_.margin(t()); }
+  [[nodiscard]] T shortest() const { return 2 * margin(); }
+  /// Within the rounding of the step's end.
+  [[nodiscard]] bool trial_is_shortest() const {
+    return trial_.end - t() <= shortest() + margin() / 2;
+  }
+  [[nodiscard]] bool by_starter() const { return trial_.stepper == &parts_.starter; }
+  [[nodiscard]] T stop() const { return std::min(schedule_.next().t, jumps_.pause()); }
+  [[nodiscard]] Counters& counters() { return parts_.record.counters; }
+  [[nodiscard]] std::size_t attempts() { return step_.past().steps() + counters().rejected; }
+
+  /// The solve stands on a breaking point, or at least cannot go on from the previous step.
+  State arrive(int order, bool scheduled) {
+    step_.break_off(scheduled ? t() + margin() : t());
+    step_.open();
+    const Reads<T>& reads = step_.reads();
+    if (reads.fault || !all_finite(step_.first_slope(), step_.dimension()))
+      return fail(explain_fault(step_, reads.fault));
+
+    order = std::min(order, watch_.crossed_order(reads));
+    schedule_.pass(t(), order);
+    if (order != smooth) {
+      watch_.add(t(), order);
+      if (t() > problem_.t0) parts_.record.breaks.push_back({t(), order});
+      if (!scheduled) schedule_.charge(order);
+    }
+    watch_.rebase(reads, step_.earliest());
+    step_.limit_evaluations(schedule_.next().t - schedule_.margin(schedule_.next().t));
+    control_.resume(least_restart * shortest());
+    jumps_.arrived(order != smooth, order <= 1 && !scheduled, margin());
+    return State::review;
+  }
+
+  State review() {
+    if (t() >= problem_.t_end) return State::finish;
+    if (control_.failures() > most_failures || at_pole()) return stall(true);
+    if (auto refusal = rounding_.tolerance_refused()) return fail(std::move(*refusal));
+    if (auto limit = budget_.exceeded()) return fail(std::move(*limit));
+    chatter_.follow();
+    if (budget_.inspection_due()) {
+      if (chatter_.found(counters().rejected)) return fail(explain_sliding(step_));
+      if (auto limit = budget_.inspect()) return fail(std::move(*limit));
+      warn_of_blur();
+    }
+    if (parts_.storage.trims() && step_.past().pieces().room() == 0) runaway_.remember();
+    if (parts_.room() == 0) return fail(explain_memory(step_));
+    if (cap_.review(control_.cuts())) apply_cap();
+    return jumps_.suspects() ? State::search : step_.continues() ? State::advance : State::start;
+  }
+
+  State search() {
+    using Kind = typename JumpFinding<T>::Kind;
+    const JumpFinding<T> jump = jumps_.search(schedule_.next().t, margin(), attempts());
+    if (jump.kind == Kind::sliding) return fail(explain_sliding(step_));
+    if (jump.kind == Kind::found) {
+      control_.want_at_least(step_.previous_h());
+      step_.adopt(jump.piece);
+      return cut(jump.time, 1);
+    }
+    if (jump.kind == Kind::ahead) control_.want_at_least(jump.time - t());
+    return step_.continues() ? State::advance : State::start;
+  }
+
+  State advance() {
+    refine_foreseen();
+    const std::size_t steps = step_.past().steps();
+    const std::size_t due = std::min(budget_.due_steps(), cap_.due_steps()) - steps;
+    pilot_.allow({stop() - schedule_.margin(stop()),
+                  rounding_.may_bind() ? 1 : std::min(due, step_.past().pieces().room()),
+                  cap_.due_cuts()});
+    return propose(parts_.stepper, control_.longest());
+  }
+
+  State start() {
+    if (control_.wanted() == 0)
+      control_.want_at_least(start_control_.first_guess(step_, parts_.task.span()));
+    return propose(parts_.starter, std::max(control_.longest_start(), shortest()));
+  }
+
+  State propose(Stepper<T>& stepper, const T& longest) {
+    using Kind = typename Proposal<T>::Kind;
+    const Proposal<T> proposal = stepper.propose(
+        {control_.wanted(), shortest(), longest, stop() - t(), watch_.foreseen() - t()}, pilot_);
+    if (proposal.kind == Kind::declined) return State::start;
+    if (proposal.kind == Kind::none) return State::review;
+    const bool lands = step_.end() >= stop() - margin();
+    trial_ = {&stepper, lands ? stop() : step_.end(), proposal.last_node, !lands};
+    if (proposal.kind == Kind::closed) {
+      trial_.error = proposal.error;
+    } else {
+      stepper.close(trial_.end, trial_.whole);
+    }
+    return State::judge;
+  }
+
+  State judge() {
+    const Reads<T>& reads = step_.reads();
+    // If the lanes now mean other reads, error control alone covers this step.
+    if (!reads.fault && !watch_.stale(reads) && watch_.crossed(reads)) return State::locate;
+    if (reads.fault || !(trial_error() <= 1)) return State::reject;
+    return too_advanced(reads) ? fail(explain_advance(reads.advance)) : State::accept;
+  }
+
+  State locate() {
+    const T expected = watch_.expected(step_.reads(), t(), trial_.end);
+    if (expected < trial_.last_node && !trial_is_shortest() && !(trial_error() <= 1))
+      return aim_for(expected);
+
+    const Crossing<T> crossing =
+        locate_crossing(step_, norm_, watch_, parts_.probe, trial_.end, margin());
+    const T before = std::max(t(), T(crossing.before - margin()));
+    Scratch<T> slope(1, step_.stride());
+    const Reads<T>& reads = parts_.probe(step_.piece(), before, slope[0]);
+    const bool fault = static_cast<bool>(reads.fault);
+    const Advance<T> advance = too_advanced(reads) ? reads.advance : Advance<T>{};
+    trial_.end = std::min(crossing.after + margin(), trial_.end);
+    trial_.whole = false;
+    trial_.order = crossing.order;
+    trial_.error = std::max(error_at(before, slope[0]), crossing.error);
+    if (fault || !(*trial_.error <= 1 || trial_is_shortest()))
+      return crossing.before < trial_.last_node ? aim_for(crossing.before) : State::reject;
+    return advance.amount > 0 ? fail(explain_advance(advance)) : State::accept;
+  }
+
+  State accept() {
+    if (by_starter()) ++counters().starts;
+    if (!trial_.whole || !trial_.stepper->hand_over()) return cut(trial_.end, trial_.order);
+
+    const Reads<T>& reads = step_.reads();
+    const bool stale = watch_.stale(reads);
+    const T crossing = stale ? infinity<T>() : watch_.expected(reads, t(), trial_.end);
+    pilot_.accept(step_, step_, trial_.end, trial_error(), by_starter());
+    if (stale) watch_.rebase(reads, t());
+    if (crossing - t() <= Watch<T>::lookahead * step_.h()) watch_.foresee(crossing);
+    return State::review;
+  }
+
+  State reject() {
+    const double error = step_.reads().fault ? infinity<double>() : trial_error();
+    const bool finite = std::isfinite(error);
+    const T h = trial_.end - t();
+    jumps_.rejected(trial_.end, error, control_.failures() + 1, attempts());
+    if (by_starter() && step_.h() <= shortest() && !jumps_.suspects())
+      return finite && may_force() ? force() : stall(finite);
+    ++counters().rejected;
+    if (!finite) {
+      if (const auto k = runaway_.overflowing()) return blow_up(*k);
+    } else if (cap_.after_rejected(h)) {
+      apply_cap();
+    }
+    control_.rejected(std::min(h, step_.h()), error, by_starter() || !finite);
+    return State::review;
+  }
+
+  State finish() {
+    const double share = std::min(widest_singularity, error_in_tolerances * loosest_tolerance());
+    if (const auto k = runaway_.imminent(share)) return blow_up(*k);
+    warn_of_blur();
+    return State::done;
+  }
+
+  /// Accepts the proposed piece up to `end`, where the solve starts afresh.
+  State cut(const T& end, int order) {
+    const typename Schedule<T>::Stop next = schedule_.next();
+    const bool scheduled = end >= next.t - margin();
+    step_.cut(scheduled ? next.t : end);
+    if (t() < problem_.t_end)
+      return arrive(scheduled ? std::min(order, next.order) : order, scheduled);
+    step_.keep_end_slope();
+    return State::finish;
+  }
+
+  /// The trial ran over a crossing: the next one aims for it.
+  State aim_for(const T& crossing) {
+    ++counters().rejected;
+    const double most = control_.failures() >= trusted_overruns ? 0.5 : least_overrun_cut;
+    const T distance = std::min(T(crossing - t()), T((trial_.end - t()) * most));
+    watch_.foresee(t() + distance);
+    control_.overran(by_starter() ? T(distance * overreach) : infinity<T>());
+    return State::review;
+  }
+
+  bool may_force() {
+    const T* errors = trial_.stepper->error(trial_.end, step_.end_slope(), trial_.whole);
+    return rounding_.may_force(errors, trial_.end, margin());
+  }
+
+  State force() {
+    ++counters().starts;
+    return cut(trial_.end, trial_.order);
+  }
+
+  /// No shorter step is possible, or none helps.
+  State stall(bool finite) {
+    if (const auto k = runaway_.diverging(shortest())) return blow_up(*k);
+    return fail(finite ? explain_singularity(step_) : explain_fault(step_, step_.reads().fault));
+  }
+
+  State blow_up(Index k) { return fail(explain_blow_up(parts_.task, step_, k)); }
+
+  /// So close to a pole of f, the search for a jump would cross it as if nothing had happened.
+  [[nodiscard]] bool at_pole() const {
+    if (step_.previous_h() > supervised_step<T>() * magnitude(t()) + instant * margin())
+      return false;
+    for (Index k = 0; k < step_.dimension(); ++k) {
+      if (rounding_.unresolved(k, shortest()) && runaway_.at_pole(k, shortest())) return true;
+    }
+    return false;
+  }
+
+  double trial_error() {
+    if (!trial_.error) trial_.error = error_at(trial_.end, step_.end_slope());
+    return *trial_.error;
+  }
+
+  /// The error of the trial if it ends at `time`, where f is `slope`.
+  double error_at(const T& time, const T* slope) {
+    return norm_(step_, trial_.stepper->error(time, slope, trial_.whole));
+  }
+
+  /// One evaluation beyond the last piece places a crossing far better than extrapolation does.
+  void refine_foreseen() {
+    const T foreseen = watch_.foreseen();
+    const T wanted = std::min(control_.wanted(), control_.longest());
+    if (!(foreseen < stop() && foreseen - t() < within_reach * wanted) || control_.failures() > 0)
+      return;
+    Scratch<T> slope(1, step_.stride());
+    const Reads<T>& reads = parts_.probe(step_.past().pieces().last(), foreseen, slope[0]);
+    const T refined = watch_.expected(reads, t(), foreseen);
+    if (refined > t() && !reads.fault) watch_.foresee(refined);
+  }
+
+  /// The error of the state excuses an advanced argument, up to a quarter of the step.
+  [[nodiscard]] bool too_advanced(const Reads<T>& reads) const {
+    if (reads.advance.amount == 0) return false;
+    const T scale = std::max({T(1), magnitude(t()), step_.h()});
+    return reads.advance.amount >
+           step_.rules().rounding + std::min(T(error_in_tolerances * loosest_tolerance() * scale),
+                                             T(std::max(step_.h(), step_.previous_h()) / 4));
+  }
+
+  [[nodiscard]] double loosest_tolerance() const {
+    const Options<T>& options = parts_.options;
+    double loosest = 0;
+    for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
+      const double rtol = options.rtol[k];
+      loosest = std::max(loosest, rtol > 0 ? rtol : absolute_tolerance(options, k));
+    }
+    return loosest;
+  }
+
+  void apply_cap() { control_.set_limit({std::min(longest_, cap_.longest()), cap_.binds()}); }
+
+  void warn_of_blur() {
+    if (auto warning = rounding_.blur_warning()) parts_.record.warnings.push_back(*warning);
+  }
+
+  Parts<T>& parts_;
+  const ProblemFacts<T>& problem_;
+  Step<T>& step_;
+  T longest_;  ///< What the user allows.
+
+  ErrorNorm<T> norm_;
+  StepControl<T> control_;
+  StartControl<T> start_control_;
+  StabilityCap<T> cap_;
+  Schedule<T> schedule_;
+  Watch<T> watch_;
+  JumpSearch<T> jumps_;
+  Chatter<T> chatter_;
+  Pilot<T> pilot_;
+  Budget<T> budget_;
+  Rounding<T> rounding_;
+  Runaway<T> runaway_;
+
+  Trial trial_{};
+  Outcome outcome_;
+};
+
+}  // namespace rfde::detail

@@ -1,0 +1,72 @@
+// Delivers the solution at the output times, and to the observer.
+#pragma once
+
+#include <rfde/detail/drive/record.hpp>
+#include <rfde/options.hpp>
+
+#include <algorithm>
+#include <numeric>
+#include <vector>
+
+namespace rfde::detail {
+
+/// The only writer of the record's outputs.
+template <class T>
+class Output {
+ public:
+  Output(Record<T>& record, const Options<T>& options)
+      : record_(record), options_(options), order_(options.output_times.size()) {
+    const std::vector<T>& times = options.output_times;
+    std::iota(order_.begin(), order_.end(), 0);
+    std::sort(order_.begin(), order_.end(),
+              [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
+    record.outputs.resize(times.size() * record.dimension());
+    if (options.observer || !times.empty()) state_.resize(record.dimension());
+  }
+
+  /// All that the stored solution covers. It must be called before pieces are dropped.
+  void deliver() { deliver_until(record_.end()); }
+
+  /// Delivers the rest, and leaves out the output times that were not reached.
+  void finish() {
+    const T reached = record_.outcome.ok() ? infinity<T>() : record_.end();
+    deliver_until(reached);
+    for (std::size_t i = 0; i < order_.size(); ++i) {
+      if (options_.output_times[i] > reached) continue;
+      if (record_.output_times.size() < i)
+        std::copy_n(row(i), record_.dimension(), row(record_.output_times.size()));
+      record_.output_times.push_back(options_.output_times[i]);
+    }
+    record_.outputs.resize(record_.output_times.size() * record_.dimension());
+  }
+
+ private:
+  T* row(std::size_t i) { return record_.outputs.data() + i * record_.dimension(); }
+
+  void deliver_until(const T& until) {
+    for (; next_ < order_.size() && options_.output_times[order_[next_]] <= until; ++next_) {
+      emit(options_.output_times[order_[next_]]);
+      std::copy(state_.begin(), state_.end(), row(order_[next_]));
+    }
+    if (!options_.observer || !order_.empty()) return;
+    const Pieces<T>& pieces = record_.past.pieces();
+    if (knots_seen_ == 0 && record_.past.t0() < pieces.first_time()) emit(record_.past.t0());
+    for (; knots_seen_ <= pieces.dropped() + pieces.count(); ++knots_seen_)
+      emit(pieces.knots()[knots_seen_ - pieces.dropped() + 1].t);
+  }
+
+  void emit(const T& t) {
+    record_.past.value(t, state_.data());
+    if (options_.observer)
+      options_.observer(t, ConstVectorView<T>(state_.data(), record_.dimension()));
+  }
+
+  Record<T>& record_;
+  const Options<T>& options_;
+  std::vector<std::size_t> order_;  ///< The output times in ascending order.
+  std::size_t next_ = 0;
+  std::size_t knots_seen_ = 0;
+  std::vector<T> state_;
+};
+
+}  // namespace rfde::detail

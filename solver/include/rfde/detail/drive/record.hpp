@@ -1,0 +1,69 @@
+// All that a solve leaves behind, whatever the type of the state.
+#pragma once
+
+#include <rfde/detail/past/trajectory.hpp>
+#include <rfde/detail/support/text.hpp>
+#include <rfde/types.hpp>
+
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace rfde::detail {
+
+/// How a solve ended.
+struct Outcome {
+  Status status = Status::success;
+  std::string message{};
+
+  [[nodiscard]] bool ok() const { return status == Status::success; }
+};
+
+/// A time may pass the end of an interval by so many roundings, as a grid such as t0 + i h does.
+inline constexpr int grid_roundings = 8;
+
+template <class T>
+struct Record {
+  Trajectory<T> past;
+  Outcome outcome{};
+  std::vector<std::string> warnings{};
+  Counters counters{};
+  std::vector<BreakingPoint<T>> breaks{};
+  std::vector<T> output_times{};
+  std::vector<T> outputs{};  ///< A row for each output time.
+
+  [[nodiscard]] Index dimension() const { return past.pieces().dimension(); }
+  [[nodiscard]] const T& end() const { return past.pieces().last_time(); }
+
+  // Inlined for a small state, these would draw false warnings about their vectorised loops.
+  [[gnu::noinline]] void value(const T& t, T* out) const {
+    if (!(t < past.t0())) check(t);
+    past.value(t, out);
+  }
+
+  [[gnu::noinline]] void derivative(const T& t, T* out) const {
+    check(t);
+    if (past.steps() == 0) throw std::out_of_range("no step was taken, so x' is not known");
+    past.derivative(t, out);
+  }
+
+  [[nodiscard]] std::vector<T> mesh() const {
+    const Pieces<T>& pieces = past.pieces();
+    std::vector<T> times;
+    if (past.begin() < pieces.first_time()) times.push_back(past.t0());
+    for (Index i = 1; i <= pieces.front(); ++i) times.push_back(pieces.knots()[i].t);
+    return times;
+  }
+
+ private:
+  void check(const T& t) const {
+    using std::abs;
+    const T slack = grid_roundings * epsilon<T>() * (abs(past.t0()) + abs(end()));
+    if (t >= past.begin() && t <= end() + slack) return;
+    throw std::out_of_range("t = " + text(t) + " is outside the solution, which covers [" +
+                            text(past.begin()) + ", " + text(end()) + "]" +
+                            (outcome.ok() ? "" : ": " + outcome.message));
+  }
+};
+
+}  // namespace rfde::detail

@@ -1,0 +1,33 @@
+// What is to be solved, whatever the types of f and of the state.
+#pragma once
+
+#include <rfde/detail/drive/record.hpp>
+#include <rfde/detail/step/kernel.hpp>
+#include <rfde/dynamic_problem.hpp>
+
+#include <span>
+#include <string>
+
+namespace rfde::detail {
+
+template <class T>
+struct Task {
+  const ProblemFacts<T>& problem;
+  Index dimension;
+  Kernel<T> kernel;
+  /// For messages; may be empty.
+  std::span<const std::string> components{};
+
+  [[nodiscard]] T span() const { return problem.t_end - problem.t0; }
+
+  /// Component k in a message.
+  [[nodiscard]] std::string name(Index k) const {
+    return "component " + (components.empty() ? std::to_string(k) : components[k]);
+  }
+};
+
+/// Checks the problem and the options, and solves. The library holds it for double and Quad.
+template <class T>
+Record<T> run(const Task<T>& task, StateFunction<T> history, const Options<T>& options);
+
+}  // namespace rfde::detail

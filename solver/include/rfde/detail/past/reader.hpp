@@ -1,0 +1,144 @@
+// Answers the reads of f, and notes what was read.
+#pragma once
+
+#include <rfde/detail/past/reads.hpp>
+#include <rfde/detail/past/trajectory.hpp>
+
+#include <algorithm>
+#include <array>
+#include <memory>
+
+namespace rfde::detail {
+
+/// What f may read, and how well. They hold for a whole solve.
+template <class T>
+struct ReadRules {
+  /// How far back f may read.
+  T reach = infinity<T>();
+  /// Until this time the state is exact, so that only rounding can excuse an advanced argument.
+  T exact_until = -infinity<T>();
+  /// The most that rounding can advance an argument.
+  T rounding{0};
+  /// The relative accuracy of integrals; 0 asks for the method's order only.
+  double window_tolerance = 0;
+};
+
+/// As a stage number: the evaluation is on the polynomial of the solution itself.
+inline constexpr int no_stage = -1;
+
+/// What x is after the last stored piece, for reads inside the step.
+template <class T>
+class Front {
+ public:
+  virtual Piece<T> front_piece(int stage) = 0;
+
+ protected:
+  ~Front() = default;
+};
+
+/// Where a read leads: to a polynomial in α, or to one of two kinds of state.
+template <class T>
+struct Source {
+  static constexpr int state = 0;     ///< As a degree: `rows` is the state itself.
+  static constexpr int present = -1;  ///< As a degree: the state at which f is evaluated.
+
+  const T* rows;
+  T alpha;
+  int degree;
+};
+
+/// The only writer of its Reads. It never changes the trajectory, so several may share one.
+template <class T>
+class Reader {
+ public:
+  Reader(const Trajectory<T>& past, const ReadRules<T>& rules, Front<T>& front)
+      : past_(past), rules_(rules), front_(front) {}
+
+  [[nodiscard]] const Trajectory<T>& past() const { return past_; }
+  [[nodiscard]] const ReadRules<T>& rules() const { return rules_; }
+  [[nodiscard]] const Reads<T>& reads() const { return reads_; }
+
+  /// Begins a new attempt. It must be called between a drop of pieces and the next read.
+  void clear() {
+    reads_.fault.cause = Status::success;
+    clear_advance();
+    const auto dropped = static_cast<Index>(past_.pieces().dropped() - dropped_);
+    if (dropped == 0) return;
+    dropped_ += dropped;
+    for (Lane<T>& lane : reads_.lanes) lane.cursor = std::max<Index>(0, lane.cursor - dropped);
+  }
+  void clear_advance() { reads_.advance.amount = 0; }
+
+  /// x(s), for lane k of an evaluation at t.
+  RFDE_INLINE Source<T> find(std::size_t k, const T& s, const T& t, int stage) {
+    if (k < lane_count_) [[likely]] {
+      Lane<T>& lane = reads_.lanes[k];
+      const Pieces<T>& pieces = past_.pieces();
+      const Knot<T>* knots = pieces.knots();
+      Index i = lane.cursor;
+      if (s >= knots[i + 1].t) {
+        ++i;
+      } else if (s < knots[i].t) {
+        --i;
+      }
+      if (s >= knots[i].t && s < knots[i + 1].t && t - s <= rules_.reach) [[likely]] {
+        Source<T> source{pieces.rows(i), (s - knots[i].t) * knots[i].scale, knots[i].degree};
+        lane.cursor = i;
+        lane.argument = s;
+        return source;
+      }
+      if (s == t) {
+        lane.argument = s;
+        return {nullptr, T(0), Source<T>::present};
+      }
+    }
+    // The copy keeps the quick path's result in registers.
+    const Source<T> source = search(k, s, t, stage);
+    return {source.rows, source.alpha, source.degree};
+  }
+
+  /// Ends an evaluation that used so many lanes.
+  void finish(std::size_t count) { reads_.count = count; }
+  void set_smoothing(std::size_t k, int smoothing) { reads_.lanes[k].smoothing = smoothing; }
+
+  /// Room for the state that lane k has read.
+  RFDE_INLINE T* state_of(std::size_t k) {
+    Buffer<T>& state = reads_.lanes[k].state;
+    if (state.size() == 0) [[unlikely]]
+      state = Buffer<T>(past_.pieces().stride());
+    return state.data();
+  }
+
+  /// The caller's code makes and destroys it, so that its allocator never meets the library's.
+  template <class State>
+  State& window_state_of(std::size_t k) {
+    std::shared_ptr<void>& state = reads_.lanes[k].window_state;
+    if (!state) state = std::shared_ptr<State>(new State());
+    return *static_cast<State*>(state.get());
+  }
+
+  /// For a source that is a polynomial, but not of the degree that the caller was compiled for.
+  [[gnu::noinline]] T component(const T* rows, T alpha, int degree, Index k) const;
+  [[gnu::noinline]] void value(const T* rows, T alpha, int degree, T* out) const;
+
+ private:
+  /// A read that the lane's cursor could not answer.
+  [[gnu::noinline]] Source<T> search(std::size_t k, T s, T t, int stage);
+  Source<T> fail(Status cause, const T& s, const T& t);
+  Source<T> from_function(const T& s);
+
+  const Trajectory<T>& past_;
+  ReadRules<T> rules_;
+  Front<T>& front_;
+  Reads<T> reads_;
+  std::size_t lane_count_ = 0;  ///< lanes.size(), without the arithmetic.
+  std::size_t dropped_ = 0;     ///< The dropped pieces that the cursors allow for.
+
+  /// The latest values of the history, so that reading one component after the other is cheap.
+  static constexpr std::size_t remembered = 8;
+  std::array<T, remembered> remembered_times_{};
+  std::size_t remembered_count_ = 0;
+  Buffer<T> remembered_values_;
+};
+
+}  // namespace rfde::detail

@@ -1,0 +1,96 @@
+// x at all times so far: the history function, then the stored pieces.
+#pragma once
+
+#include <rfde/detail/past/pieces.hpp>
+#include <rfde/types.hpp>
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+namespace rfde::detail {
+
+template <class T>
+using StateFunction = std::function<void(T, VectorView<T>)>;
+
+template <class T>
+class Trajectory {
+ public:
+  /// `splits` are the times at which the history is not smooth.
+  Trajectory(StateFunction<T> history, std::vector<T> splits, Pieces<T> pieces)
+      : pieces_(std::move(pieces)),
+        t0_(pieces_.first_time()),
+        history_(std::move(history)),
+        splits_(std::move(splits)) {
+    std::sort(splits_.begin(), splits_.end());
+  }
+
+  /// x is `function` at all times.
+  static Trajectory of_function(StateFunction<T> function, Index dimension, std::vector<T> splits) {
+    return {std::move(function),
+            std::move(splits),
+            {dimension, padded(dimension), 1, infinity<T>(), 1}};
+  }
+
+  [[nodiscard]] const Pieces<T>& pieces() const { return pieces_; }
+  [[nodiscard]] Pieces<T>& pieces() { return pieces_; }
+  [[nodiscard]] const T& t0() const { return t0_; }
+  [[nodiscard]] const std::vector<T>& splits() const { return splits_; }
+  /// t0, or the first time still kept.
+  [[nodiscard]] T begin() const { return pieces_.dropped() > 0 ? pieces_.first_time() : t0_; }
+  /// How many steps were accepted.
+  [[nodiscard]] std::size_t steps() const {
+    return pieces_.dropped() + pieces_.count() + (start_ ? 1 : 0);
+  }
+
+  /// x before the first piece.
+  void given(const T& t, T* out) const {
+    (t < t0_ || !start_ ? history_ : start_)(t, VectorView<T>(out, pieces_.dimension()));
+  }
+
+  /// For studies: x is `start` on the first step, and x' is the slope of `interpolant` there.
+  void give_start(StateFunction<T> start, const Piece<T>& interpolant, const T& until) {
+    start_ = std::move(start);
+    start_rows_.assign(interpolant.rows, interpolant.row(interpolant.degree + 1));
+    splits_.push_back(t0_);
+    pieces_.begin_at(until);
+  }
+
+  /// For t before t0, or from begin() to the last time.
+  void value(const T& t, T* out) const {
+    if (t < t0_ || on_start(t)) return given(t, out);
+    // Before any step, the draft holds the initial value.
+    if (pieces_.count() == 0) return copy_row(pieces_.rows(1), pieces_.dimension(), out);
+    const Piece<T> piece = piece_at(t);
+    piece.value(piece.alpha(t), out);
+  }
+
+  /// There must be a step.
+  void derivative(const T& t, T* out) const {
+    const Piece<T> piece = piece_at(t);
+    piece.slope(piece.alpha(t), out);
+  }
+
+ private:
+  [[nodiscard]] bool on_start(const T& t) const {
+    return start_ && pieces_.dropped() == 0 && (t < pieces_.first_time() || pieces_.count() == 0);
+  }
+
+  [[nodiscard]] Piece<T> piece_at(const T& t) const {
+    if (!on_start(t)) return pieces_[pieces_.find(t)];
+    const Index n = pieces_.stride();
+    const auto degree = static_cast<int>(start_rows_.size() / n) - 1;
+    const T scale = 1 / (pieces_.first_time() - t0_);
+    return {start_rows_.data(), pieces_.dimension(), n, degree, t0_, scale};
+  }
+
+  Pieces<T> pieces_;
+  T t0_;
+  StateFunction<T> history_;
+  std::vector<T> splits_;
+  StateFunction<T> start_;
+  std::vector<T> start_rows_;
+};
+
+}  // namespace rfde::detail

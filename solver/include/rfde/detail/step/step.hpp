@@ -1,0 +1,249 @@
+// The state of the step under way.
+#pragma once
+
+#include <rfde/detail/method/table.hpp>
+#include <rfde/detail/past/reader.hpp>
+#include <rfde/detail/step/equation.hpp>
+#include <rfde/detail/support/scratch.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+namespace rfde::detail {
+
+/// The rows of a step, each `stride` numbers long.
+template <class T>
+struct StepRows {
+  T* y;          ///< x at the start of the step.
+  T* y_next;     ///< x at its end.
+  T* stage;      ///< The state of the evaluation under way.
+  T* end_slope;  ///< f at the end.
+  T* previous;   ///< The mean slope and the K of the previous step, a row each.
+  T* current;    ///< The same for this step.
+};
+
+/// A step runs from the end of the stored solution, and builds its piece in the draft slot there.
+/// Only steppers get it as mutable, besides the drivers, which bound it and accept it. All others
+/// get a const Step, and evaluate f through a Probe.
+template <class T>
+class Step final : public Front<T> {
+ public:
+  Step(Trajectory<T>& past, const ReadRules<T>& rules, const Equation<T>& equation,
+       const Table<T>& table)
+      : pieces_(past.pieces()),
+        reader_(past, rules, *this),
+        equation_(equation),
+        table_(&table),
+        memory_(single_rows + 2 * (table.stages + 1), stride()),
+        rows_{memory_[0], memory_[1],           memory_[2],
+              memory_[3], memory_[single_rows], memory_[single_rows + table.stages + 1]} {}
+
+  [[nodiscard]] const Trajectory<T>& past() const { return reader_.past(); }
+  [[nodiscard]] const ReadRules<T>& rules() const { return reader_.rules(); }
+  [[nodiscard]] const Equation<T>& equation() const { return equation_; }
+  [[nodiscard]] const Table<T>& table() const { return *table_; }
+  [[nodiscard]] Index dimension() const { return pieces_.dimension(); }
+  [[nodiscard]] Index stride() const { return pieces_.stride(); }
+
+  [[nodiscard]] const T& t() const { return pieces_.last_time(); }
+  [[nodiscard]] const T& h() const { return h_; }
+  /// t + h, by compensated summation.
+  [[nodiscard]] T end() const { return t() + (h_ + carry_); }
+  /// The h of the last accepted step.
+  [[nodiscard]] const T& previous_h() const { return previous_h_; }
+  /// Whether the method can go on from the previous step.
+  [[nodiscard]] bool continues() const { return continues_; }
+  /// Evaluations are kept a few roundings inside the breaking points on either side, which gives
+  /// the right one-sided limits whichever way a delayed argument rounds.
+  [[nodiscard]] const T& earliest() const { return earliest_; }
+  [[nodiscard]] const T& latest() const { return latest_; }
+  [[nodiscard]] T inside(const T& time) const {
+    return std::min(std::max(time, earliest_), latest_);
+  }
+
+  [[nodiscard]] const T* y() const { return rows_.y; }
+  [[nodiscard]] const T* y_next() const { return rows_.y_next; }
+  [[nodiscard]] const T* end_slope() const { return rows_.end_slope; }
+  /// f at the start of the step. It is the first K if c₁ = 0, and has a row of its own otherwise.
+  [[nodiscard]] const T* first_slope() const {
+    return table_->c[0] == 0 ? rows_.current + stride() : memory_[single_rows - 1];
+  }
+  /// Slope j of the 2s + 1 on which the table's rows are weights.
+  [[nodiscard]] const T* slope(int j) const {
+    const int s = table_->stages;
+    return j <= s ? rows_.previous + j * stride() : rows_.current + (j - s) * stride();
+  }
+  /// The polynomial that is proposed.
+  [[nodiscard]] Piece<T> piece() const {
+    return {pieces_.rows(pieces_.front()), dimension(), stride(), degree_, t(), scale_};
+  }
+  [[nodiscard]] const Reads<T>& reads() const { return reader_.reads(); }
+  [[nodiscard]] std::size_t evaluations() const { return evaluations_; }
+
+  // For the drivers.
+
+  void set_initial_value(const T* y) {
+    copy_row(y, dimension(), rows_.y);
+    set_constant();
+  }
+
+  /// The solve goes on from here without the previous step.
+  void break_off(const T& earliest) {
+    earliest_ = earliest;
+    latest_ = infinity<T>();
+    carry_ = 0;
+    continues_ = false;
+  }
+  void limit_evaluations(const T& latest) { latest_ = latest; }
+
+  /// Evaluates the first slope, as if x stayed at y.
+  void open() {
+    reader_.clear();
+    set_constant();
+    evaluate(t(), rows_.y, writable_first_slope());
+  }
+
+  /// Accepts the piece up to `end`. `slopes` then makes this step the previous one: that is this
+  /// object itself, or a kernel's arithmetic that holds the slopes in registers.
+  template <class Slopes>
+  RFDE_FLAT void accept(const T& end, Slopes& slopes) {
+    carry_ = (h_ + carry_) - (end - t());
+    previous_h_ = h_;
+    pieces_.accept(degree_, scale_, end);
+    built_stage_ = no_stage;
+    slopes.shift();
+  }
+
+  /// Accepts the piece up to any time in it. The driver must then break off.
+  void cut(const T& end) {
+    const Piece<T> cut_piece = piece();
+    cut_piece.value(cut_piece.alpha(end), rows_.y_next);
+    accept(end, *this);
+  }
+
+  /// Proposes a polynomial from t that was made elsewhere.
+  void adopt(const Piece<T>& other) {
+    std::copy(other.rows, other.row(other.degree + 1), draft());
+    h_ = 1 / other.scale;
+    scale_ = other.scale;
+    degree_ = other.degree;
+  }
+
+  // For the steppers.
+
+  [[nodiscard]] const StepRows<T>& rows() { return rows_; }
+  [[nodiscard]] T* draft() { return pieces_.draft(); }
+  [[nodiscard]] Reader<T>& reader() { return reader_; }
+
+  void resize(const T& h) {
+    h_ = h;
+    scale_ = 1 / h;
+  }
+  /// The next step is one of this table.
+  void use(const Table<T>& table) {
+    table_ = &table;
+    degree_ = table.degree;
+    built_stage_ = no_stage;
+  }
+  void set_degree(int degree) { degree_ = degree; }
+  void set_continues(bool continues) { continues_ = continues; }
+  void set_constant() {
+    copy_row(rows_.y, stride(), draft());
+    each(stride(), [&, slope = draft() + stride()](Index k) { slope[k] = 0; });
+    degree_ = 1;
+  }
+
+  /// One evaluation, whose reads inside the step go to the proposed piece.
+  void evaluate(const T& time, const T* now, T* out) {
+    ++evaluations_;
+    equation_(reader_, inside(time), now, out);
+  }
+  /// For the evaluations that a kernel makes itself.
+  void count(std::size_t evaluations) { evaluations_ += evaluations; }
+
+  void shift() {
+    std::swap(rows_.y, rows_.y_next);
+    shift_slopes();
+  }
+  void shift_slopes() { std::swap(rows_.previous, rows_.current); }
+  /// After shift(): f at the end of the last step is f at the start of this one.
+  void keep_end_slope() { copy_row(rows_.end_slope, dimension(), writable_first_slope()); }
+
+  /// Fills `out` with the polynomial of a row of the table.
+  void build(int row, T* out) const;
+
+  /// A stage's own polynomial is built only if f reads inside the step.
+  Piece<T> front_piece(int stage) override {
+    Piece<T> result = piece();
+    if (stage == no_stage) return result;
+    if (built_stage_ != stage) {
+      if (stage_rows_.size() == 0) stage_rows_ = Buffer<T>((table_->powers + 1) * stride());
+      build(stage, stage_rows_.data());
+      built_stage_ = stage;
+    }
+    result.rows = stage_rows_.data();
+    return result;
+  }
+
+ private:
+  /// The first four of StepRows, and a first slope.
+  static constexpr int single_rows = 5;
+
+  T* writable_first_slope() { return const_cast<T*>(first_slope()); }
+
+  Pieces<T>& pieces_;
+  Reader<T> reader_;
+  Equation<T> equation_;
+  const Table<T>* table_;
+  Scratch<T> memory_;
+  StepRows<T> rows_;
+
+  T h_{1};
+  T scale_{1};  ///< 1/h
+  T previous_h_{0};
+  T carry_{0};  ///< What rounding has taken from the sum of the steps.
+  T earliest_{};
+  T latest_{};
+  int degree_ = 1;
+  bool continues_ = false;
+  std::size_t evaluations_ = 0;
+
+  int built_stage_ = no_stage;
+  Buffer<T> stage_rows_;
+};
+
+template <class T>
+void Step<T>::build(int row, T* out) const {
+  const Index n = stride();
+  const int degree = table_->degree;
+  if constexpr (std::is_same_v<T, double>) {
+    if (n == 1 && table_->powers == 8) {
+      Pack<native_width> sums[8 / native_width] = {};  // NOLINT(modernize-avoid-c-arrays)
+      for (const int j : table_->used[row]) {
+        const double z = h_ * *slope(j);
+        for (int k = 0; k < 8 / native_width; ++k) {
+          sums[k] += load<native_width>(table_->weight(row, j) + k * native_width) * z;
+        }
+      }
+      out[0] = *rows_.y;
+      // In the draft this may run over into the next slot, which is not in use yet.
+      if (degree >= 4) return store(out + 1, sums);
+      std::memcpy(out + 1, sums, degree * sizeof(double));
+      return;
+    }
+  }
+  std::copy_n(rows_.y, n, out);
+  std::fill_n(out + n, degree * n, T(0));
+  for (const int j : table_->used[row]) {
+    const T* z = slope(j);
+    for (int power = 1; power <= degree; ++power) {
+      const T weight = h_ * table_->weight(row, j)[power - 1];
+      if (weight == 0) continue;
+      for (Index k = 0; k < n; ++k) out[power * n + k] += weight * z[k];
+    }
+  }
+}
+
+}  // namespace rfde::detail
