@@ -10,7 +10,7 @@
 #include "hand_loop.hpp"
 #include "subject.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rfde::bench {
 namespace {

@@ -2,7 +2,7 @@
 #include <rfde/bench/case.hpp>
 #include <rfde/bench/summary.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

@@ -6,7 +6,7 @@
 
 #include "command.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace rfde::detail {

@@ -7,7 +7,7 @@
 #include "command.hpp"
 #include "output.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

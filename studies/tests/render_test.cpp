@@ -2,7 +2,7 @@
 #include <rfde/detail/input_text.hpp>
 #include <rfde/detail/render.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 

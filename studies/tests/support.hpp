@@ -4,7 +4,7 @@
 #include <rfde/detail/json_reader.hpp>
 #include <rfde/detail/sweeps.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 

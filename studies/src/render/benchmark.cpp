@@ -1,7 +1,7 @@
 // The benchmark's timings, ratios and scaling.
 #include "layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // Order studies and the stage-order study.
 #include "layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // One page that needs no other file and runs no script.
 #include "writers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace rfde::detail::render {
 namespace {

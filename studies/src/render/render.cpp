@@ -6,7 +6,7 @@
 #include "layout.hpp"
 #include "writers.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <set>
 

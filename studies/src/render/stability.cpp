@@ -1,7 +1,7 @@
 // The analysis of methods, with their stability regions.
 #include "layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,7 +1,7 @@
 // What is drawn against time: long-run errors, and solutions.
 #include "layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

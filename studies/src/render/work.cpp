@@ -1,7 +1,7 @@
 // Work-precision studies.
 #include "layout.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 // and can change the iterations of the starter and the sequence of adaptive steps.
 #include <rfde/detail/report.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // Reports as text: the table, the lists and the solution.
 #include "text_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

@@ -1,7 +1,7 @@
 // The analysis of a method as text.
 #include "text_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace rfde::detail {

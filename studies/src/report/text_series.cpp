@@ -1,7 +1,7 @@
 // The reports of sweeps as text.
 #include "text_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
