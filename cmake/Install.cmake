@@ -17,7 +17,8 @@ install(DIRECTORY docs TYPE DOC)
 install(EXPORT rfdeTargets NAMESPACE rfde:: DESTINATION ${package_dir})
 # Every release keeps the programs written against an earlier one working.
 write_basic_package_version_file(rfdeConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
-install(FILES cmake/rfdeConfig.cmake ${PROJECT_BINARY_DIR}/rfdeConfigVersion.cmake
+install(FILES cmake/rfdeConfig.cmake cmake/Quadmath.cmake
+              ${PROJECT_BINARY_DIR}/rfdeConfigVersion.cmake
         DESTINATION ${package_dir})
 
 set(CPACK_GENERATOR DEB TGZ)
