@@ -25,12 +25,7 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/Targets.cmake)
-
-if(RFDE_BUILD_TESTS)
-  enable_testing()
-  find_package(GTest REQUIRED)
-  include(GoogleTest)
-endif()
+include(cmake/OptionalPackages.cmake)
 
 add_subdirectory(solver)
 if(RFDE_BUILD_STUDIES)

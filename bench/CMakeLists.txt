@@ -1,4 +1,3 @@
-find_package(benchmark REQUIRED)
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(fmt REQUIRED)
 
@@ -17,4 +16,6 @@ add_custom_target(benchmarks DEPENDS ${executables})
 if(RFDE_BUILD_TESTS)
   rfde_test(bench_tests SOURCES tests/bench_test.cpp LIBRARIES rfde::bench)
   target_compile_options(bench_tests PRIVATE -O0)
+  target_compile_definitions(bench_tests PRIVATE RFDE_BENCH_REPORT="$<TARGET_FILE:bench_report>")
+  add_dependencies(bench_tests bench_report)
 endif()

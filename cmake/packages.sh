@@ -1,9 +1,11 @@
 # The Debian packages that the project needs, and `need`, which installs those that are missing.
 # Sourced by ./run and .ci/run.
 
-build_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev nlohmann-json3-dev libcli11-dev
-  libfmt-dev libtbb-dev libnlopt-dev libgtest-dev libgmock-dev libvalijson-dev libbenchmark-dev
-  gnuplot-nox fonts-dejavu-core)
+command_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev libboost-filesystem-dev
+  nlohmann-json3-dev libcli11-dev libfmt-dev libtbb-dev libnlopt-dev gnuplot-nox fonts-dejavu-core)
+bench_packages=("${command_packages[@]}" libbenchmark-dev)
+# The tests cover the benchmarks' logic too.
+test_packages=("${bench_packages[@]}" libgtest-dev libgmock-dev python3-jsonschema)
 desolve_packages=(r-cran-desolve r-base-dev)
 ci_packages=(git clang clang-format clang-tidy libclang-rt-dev dpkg-dev file
   texlive-latex-recommended)

@@ -3,6 +3,9 @@ find_package(fmt REQUIRED)
 find_package(TBB REQUIRED)
 find_package(CLI11 2.1 REQUIRED)
 find_package(NLopt REQUIRED)
+# Boost.Process is made of headers, and searches PATH with Boost.Filesystem.
+find_package(Boost 1.74 REQUIRED COMPONENTS filesystem)
+find_package(Threads REQUIRED)
 find_package(Git QUIET)
 
 # Provenance. Only this one small file is compiled again after a commit.
@@ -39,7 +42,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 rfde_library(studies ${sources} ${build_info} ${CMAKE_CURRENT_BINARY_DIR}/own_studies.cpp)
 add_dependencies(rfde_studies rfde_build_info)
 target_link_libraries(rfde_studies PUBLIC rfde::problems nlohmann_json::nlohmann_json fmt::fmt
-                                   PRIVATE TBB::tbb NLopt::nlopt)
+                                   PRIVATE TBB::tbb NLopt::nlopt Boost::filesystem Threads::Threads)
 
 file(GLOB command_sources CONFIGURE_DEPENDS command/*.cpp)
 add_executable(rfde_command ${command_sources})
@@ -51,6 +54,7 @@ rfde_configure(rfde_command)
 target_compile_options(rfde_studies PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 set_source_files_properties(src/design/candidate.cpp src/design/merit.cpp PROPERTIES COMPILE_OPTIONS
   "$<$<NOT:$<CONFIG:Debug>>:-O2>;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
+set_source_files_properties(src/child_process.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_options(rfde_command PRIVATE -O0)
 
 foreach(source IN LISTS sources)
@@ -62,10 +66,7 @@ endforeach()
 if(RFDE_BUILD_TESTS)
   file(GLOB_RECURSE tests CONFIGURE_DEPENDS tests/*.cpp)
   rfde_test(studies_tests SOURCES ${tests} LIBRARIES rfde::studies)
-  find_path(VALIJSON_INCLUDE_DIR valijson/validator.hpp REQUIRED)
-  target_include_directories(studies_tests SYSTEM PRIVATE ${VALIJSON_INCLUDE_DIR})
-  target_compile_definitions(studies_tests PRIVATE VALIJSON_USE_EXCEPTIONS=1
-                             RFDE_COMMAND="$<TARGET_FILE:rfde_command>")
+  target_compile_definitions(studies_tests PRIVATE RFDE_COMMAND="$<TARGET_FILE:rfde_command>")
   target_compile_options(studies_tests PRIVATE -O0)
   add_dependencies(studies_tests rfde_command)
 

@@ -1,16 +1,11 @@
 // Reports: their schema, their independence of threads, and checking them.
+#include <rfde/detail/child_process.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/report.hpp>
 
 #include "support.hpp"
 
 #include <nlohmann/json.hpp>
-#include <valijson/adapters/nlohmann_json_adapter.hpp>
-#include <valijson/schema_parser.hpp>
-#include <valijson/validator.hpp>
-
-#include <filesystem>
-#include <fstream>
 
 namespace rfde::detail {
 namespace {
@@ -19,19 +14,14 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
+/// Empty if the report is valid. The validator reads the report from its standard input.
 std::string schema_errors(const Json& report) {
-  using Adapter = valijson::adapters::NlohmannJsonAdapter;
-  const auto text =
-      nlohmann::json::parse(std::ifstream(RFDE_SOURCE_DIR "/results/schema/report.schema.json"));
-  valijson::Schema schema;
-  valijson::SchemaParser().populateSchema(Adapter(text), schema);
-  const auto written = nlohmann::json::parse(json_text(report));
-  valijson::ValidationResults results;
-  if (valijson::Validator().validate(schema, Adapter(written), &results)) return "";
-  std::string errors = "invalid\n";
-  for (const auto& error : results)
-    errors += ::testing::PrintToString(error.context) + error.description + "\n";
-  return errors;
+  const std::vector<std::string> arguments{RFDE_SOURCE_DIR "/results/schema/report.schema.json"};
+  // The system's own comes first: one in PATH may belong to a Python that lacks the module.
+  auto result = run_child("/usr/bin/jsonschema", arguments, json_text(report));
+  if (!result) result = run_child("jsonschema", arguments, json_text(report));
+  if (!result) return "jsonschema was not found; install it (Debian: python3-jsonschema)";
+  return result->status == 0 ? "" : "invalid\n" + result->errors;
 }
 
 Json stored(const Request& request) { return Json::parse(json_text(run_study(request))); }
@@ -58,11 +48,26 @@ std::vector<Request> sample_requests() {
                                   "test"))};
 }
 
+/// Failed solves follow the schema and reproduce too. So each sample must hold a solve that got to
+/// its end, which on `terminating` is where the solution stops.
+void expect_solved(const Request& request, const Json& report) {
+  if (request.study == "analyze") return;
+  if (request.problems.at(0).label == "terminating") {
+    EXPECT_THAT(failures(report), ElementsAre(HasSubstr("t = 1.033")));
+    return;
+  }
+  const char* status = request.study == "solve"     ? "/status"
+                       : request.study == "longrun" ? "/curves/0/status"
+                                                    : "/series/0/runs/2/status";
+  EXPECT_EQ(report.at(Json::json_pointer(status)), "success");
+}
+
 TEST(Reports, FollowTheSchemaAndReproduceWithAnyThreadCount) {
   for (const Request& request : sample_requests()) {
     SCOPED_TRACE(json_text(request_json(request)));
     limit_threads(1);
     const Json report = stored(request);
+    expect_solved(request, report);
     EXPECT_EQ(schema_errors(report), "");
     EXPECT_THAT(report_text(report, Detail::full), HasSubstr(request.methods[0].label));
     limit_threads(0);
@@ -78,13 +83,13 @@ TEST(Reports, TheSchemaRefusesDamage) {
   const Json report = stored(request_for("order", "maset2", "sine", R"("steps": 10)"));
   Json damaged = report;
   damaged["series"][0]["verdict"] = "fine";
-  EXPECT_NE(schema_errors(damaged), "");
+  EXPECT_THAT(schema_errors(damaged), HasSubstr("'fine' is not one of"));
   damaged = report;
   damaged["series"][0]["runs"][0]["error"].erase("uniform");
-  EXPECT_NE(schema_errors(damaged), "");
+  EXPECT_THAT(schema_errors(damaged), HasSubstr("'uniform' is a required"));
   damaged = report;
   damaged["provenance"].erase("commit");
-  EXPECT_NE(schema_errors(damaged), "");
+  EXPECT_THAT(schema_errors(damaged), HasSubstr("'commit' is a required"));
 }
 
 /// What a check says after the number at `pointer` was multiplied by `factor`.
@@ -119,9 +124,9 @@ TEST(Check, AllowsForRoundingOnlyBetweenBuilds) {
 
 // That these are reproduced is tested through the command: see CMakeLists.txt.
 TEST(Reports, TheReferenceRunFollowsTheSchemaAndTheStudyFile) {
-  if (!std::filesystem::exists(RFDE_SOURCE_DIR "/results/reference")) GTEST_SKIP();
-  for (const PlannedStudy& study :
-       read_study_file(std::string(own_study_file()), "paper.json", {})) {
+  const auto studies = read_study_file(std::string(own_study_file()), "paper.json", {});
+  EXPECT_FALSE(studies.empty());
+  for (const PlannedStudy& study : studies) {
     SCOPED_TRACE(study.name);
     const Json report = read_report(RFDE_SOURCE_DIR "/results/reference/" + study.name + ".json");
     EXPECT_EQ(schema_errors(report), "");
