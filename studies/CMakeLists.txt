@@ -67,6 +67,7 @@ if(RFDE_BUILD_TESTS)
   file(GLOB_RECURSE tests CONFIGURE_DEPENDS tests/*.cpp)
   rfde_test(studies_tests SOURCES ${tests} LIBRARIES rfde::studies)
   target_compile_definitions(studies_tests PRIVATE RFDE_COMMAND="$<TARGET_FILE:rfde_command>")
+  target_link_options(studies_tests PRIVATE LINKER:--wrap=fsync)
   target_compile_options(studies_tests PRIVATE -O0)
   add_dependencies(studies_tests rfde_command)
 

@@ -13,6 +13,7 @@ int main(int argc, char** argv) {
   using namespace rfde::detail;
   if (argc < 3) {
     std::cerr << "usage: bench_report OUT.json INPUT.json...\n"
+                 "OUT.json may be - for standard output.\n"
                  "example: bench_peers --benchmark_out=peers.json && bench_report bench.json "
                  "peers.json\n";
     return 2;
@@ -27,7 +28,7 @@ int main(int argc, char** argv) {
     const Json summary = rfde::bench::summarise(outputs);
     write_atomically(argv[1],
                      make_report("bench", summary, "double", {{"study", "bench"}}).dump(1) + "\n");
-    std::cout << rfde::bench::ratios_text(summary);
+    (argv[1] == standard_output ? std::cerr : std::cout) << rfde::bench::ratios_text(summary);
   } catch (const std::exception& error) {
     std::cerr << "bench_report: " << error.what() << "\n";
     return 2;

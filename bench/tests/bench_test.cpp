@@ -1,6 +1,7 @@
 // The benchmarks' own logic: calibration and ratios. Nothing here is timed.
 #include <rfde/bench/case.hpp>
 #include <rfde/bench/summary.hpp>
+#include <rfde/detail/child_process.hpp>
 
 #include <gtest/gtest.h>
 #include <nlohmann/json.hpp>
@@ -40,6 +41,16 @@ TEST(Bench, RatiosAreGeometricMeansOfLeastTimesWithoutFailedCases) {
   EXPECT_EQ(summary["ratios"][0]["met"], false);
   EXPECT_EQ(summary["cases"][5]["status"], "failed");
   EXPECT_NE(ratios_text(summary).find("c failed"), std::string::npos);
+}
+
+TEST(Bench, TheReportHasStandardOutputToItselfIfItGoesThere) {
+  const auto result = detail::run_child(RFDE_BENCH_REPORT, {"-", "/dev/stdin"}, R"({"benchmarks": [
+    {"run_name": "a/rfde/1e-10", "run_type": "iteration", "real_time": 1},
+    {"run_name": "a/odeint/1e-10", "run_type": "iteration", "real_time": 4}]})")
+                          .value();
+  ASSERT_EQ(result.status, 0) << result.errors;
+  EXPECT_DOUBLE_EQ(Json::parse(result.output).at("ratios").at(0).at("value"), 4);
+  EXPECT_NE(result.errors.find("odeint"), std::string::npos);
 }
 
 }  // namespace

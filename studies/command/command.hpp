@@ -39,6 +39,10 @@ void print(const std::string& text);
 /// A line on standard error, such as "rfde: warning: …".
 void tell(const std::string& kind, const std::string& message);
 
+/// True if one of these flags, which name files, is given "-": standard output is then for its
+/// data alone. Throws InputError if another of them, or --json, wants it too.
+bool claims_standard_output(const Arguments& given, const std::vector<std::string>& file_keys);
+
 /// The report as JSON if --json is given, and else the text.
 void print_report(const Arguments& given, const Json& report,
                   const std::function<std::string()>& text);

@@ -25,13 +25,15 @@ DesignRequest read_design_request(const Arguments& given) {
   if (!(request.interval > 0 && request.interval <= 100)) {
     given.fail("interval", "must be above 0 and at most 100");
   }
-  request.name = std::filesystem::path(given.text("out")).stem().string();
+  const std::filesystem::path file = given.text("out");
+  request.name = file == standard_output ? "designed" : file.stem().string();
   return request;
 }
 
 int design(const Arguments& given) {
   const DesignRequest request = read_design_request(given);
   const std::filesystem::path file = given.text("out");
+  const bool data_only = claims_standard_output(given, {"out"});
   if (file.has_parent_path()) make_folder(file.parent_path());
   const Design result = [&] {
     const Progress progress("design");
@@ -55,7 +57,8 @@ int design(const Arguments& given) {
   const Json asked{{"study", "design"},        {"stages", request.stages},
                    {"order", request.order},   {"seed", request.seed},
                    {"starts", request.starts}, {"interval", request.interval}};
-  print_report(given, make_report("design", body, "double", asked), [&] { return text; });
+  if (!data_only)
+    print_report(given, make_report("design", body, "double", asked), [&] { return text; });
   return result.method ? exit_done : exit_failed;
 }
 
@@ -66,7 +69,8 @@ const Registration registration(
      .example = "rfde design --stages 3 --order 5 --seed 1 --out mine.json",
      .keys = {{"stages", Key::Kind::single, "S", "Stages, from 1 to 8"},
               {"order", Key::Kind::single, "P", "Uniform order; the stage order is P - 1"},
-              {"out", Key::Kind::single, "FILE", "The method file; its stem names the method"},
+              {"out", Key::Kind::single, "FILE",
+               "The method file, whose stem names the method; - is standard output"},
               {"seed", Key::Kind::single, "N", "Seed of the starting points (default 1)"},
               {"starts", Key::Kind::single, "N", "Local searches (default 8)"},
               {"interval", Key::Kind::single, "X",

@@ -151,6 +151,20 @@ void tell(const std::string& kind, const std::string& message) {
   std::fprintf(stderr, "rfde: %s: %s\n", kind.c_str(), message.c_str());
 }
 
+bool claims_standard_output(const Arguments& given, const std::vector<std::string>& file_keys) {
+  std::string owner = given.has("json") ? "json" : "";
+  bool claimed = false;
+  for (const std::string& key : file_keys) {
+    if (given.text(key) != standard_output) continue;
+    if (!owner.empty()) {
+      given.fail(key, "'-' cannot share standard output with --" + owner + "; name a file");
+    }
+    owner = key;
+    claimed = true;
+  }
+  return claimed;
+}
+
 void print_report(const Arguments& given, const Json& report,
                   const std::function<std::string()>& text) {
   print(given.has("json") ? json_text(report) : text());

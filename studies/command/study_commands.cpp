@@ -25,7 +25,7 @@ void check_outputs(const Arguments& given, const Request& request) {
     make_folder(given.text("out"));
   }
   for (const char* key : {"csv", "plot"}) {
-    if (!given.has(key)) continue;
+    if (!given.has(key) || given.text(key) == standard_output) continue;
     const fs::path path = given.text(key);
     std::error_code error;
     for (const std::string& input : inputs) {
@@ -38,7 +38,7 @@ void check_outputs(const Arguments& given, const Request& request) {
     }
   }
   const fs::path extension = fs::path(given.text("plot", "plot.svg")).extension();
-  if (extension != ".svg" && extension != ".pdf")
+  if (extension != ".svg" && extension != ".pdf" && given.text("plot") != standard_output)
     given.fail("plot", "the name must end in .svg or .pdf");
 }
 
@@ -63,6 +63,7 @@ int run_one(const std::string& kind, const Arguments& given) {
   if (kind == "solve" && !given.has("problem"))
     throw InputError("a problem is needed; `rfde problems` lists them");
   const Request request = make_request(kind, given);
+  const bool data_only = claims_standard_output(given, {"csv", "plot"});
   check_outputs(given, request);
   const Json report = [&] {
     const Progress progress(kind);
@@ -75,7 +76,7 @@ int run_one(const std::string& kind, const Arguments& given) {
   } catch (const OutputError&) {
     unwritten = std::current_exception();
   }
-  print_report(given, report, [&] { return report_text(report, Detail::full); });
+  if (!data_only) print_report(given, report, [&] { return report_text(report, Detail::full); });
   const int status = announce(report);
   if (unwritten) std::rethrow_exception(unwritten);
   return status;
@@ -84,9 +85,10 @@ int run_one(const std::string& kind, const Arguments& given) {
 Command study(int rank, const std::string& kind, const std::string& summary,
               const std::string& example) {
   std::vector<Key> keys = study_keys(kind);
-  keys.push_back({"csv", Key::Kind::single, "FILE", "Write the data as CSV"});
+  keys.push_back({"csv", Key::Kind::single, "FILE", "Write the data as CSV; - is standard output"});
   if (kind == "solve")
-    keys.push_back({"plot", Key::Kind::single, "FILE", "Draw the solution as .svg or .pdf"});
+    keys.push_back({"plot", Key::Kind::single, "FILE",
+                    "Draw the solution as .svg or .pdf; - is SVG on standard output"});
   keys.push_back(
       {"out", Key::Kind::single, "DIR", "Write the report, its tables and its figures there"});
   return {rank,

@@ -1,59 +1,16 @@
 // The command, as a user runs it.
-#include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/json.hpp>
 
-#include <gmock/gmock.h>
-#include <gtest/gtest.h>
-#include <nlohmann/json.hpp>
-
-#include <sys/wait.h>
-
-#include <cmath>
-#include <cstdlib>
-#include <filesystem>
-#include <fstream>
-#include <sstream>
+#include "command_fixture.hpp"
 
 namespace rfde::detail {
 namespace {
 
 namespace fs = std::filesystem;
 using ::testing::HasSubstr;
-using ::testing::Not;
 
-class TheCommand : public ::testing::Test {
+class TheCommand : public CommandFixture {
  protected:
-  struct Result {
-    int status;
-    std::string out, err;
-    [[nodiscard]] Json json() const { return Json::parse(out); }
-  };
-
-  void SetUp() override {
-    std::string name = (fs::temp_directory_path() / "rfde test XXXXXX").string();
-    ASSERT_NE(mkdtemp(name.data()), nullptr);
-    folder = name;
-  }
-  void TearDown() override { fs::remove_all(folder); }
-
-  [[nodiscard]] std::string read(const std::string& name) const {
-    std::ostringstream text;
-    text << std::ifstream(folder / name).rdbuf();
-    return text.str();
-  }
-
-  void write(const std::string& name, const std::string& text) const {
-    write_atomically(folder / name, text);
-  }
-
-  Result rfde(const std::string& arguments, const std::string& before = "") const {
-    const std::string line = "cd '" + folder.string() + "' && " + before + " '" RFDE_COMMAND "' " +
-                             arguments + " >.out 2>.err";
-    const int status = std::system(line.c_str());
-    return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, read(".out"), read(".err")};
-  }
-
-  fs::path folder;
   const std::string model =
       R"json({"equations": {"x": "-x(t - 1)", "y": "x"}, "history": {"x": 1, "y": 0}, "interval": [0, 2]})json";
 };
@@ -206,16 +163,6 @@ TEST_F(TheCommand, NeverOverwritesAModelWithAReport) {
   // Under another name the report may stand beside its inputs.
   ASSERT_EQ(rfde("solve m.json --out .").status, 0);
   EXPECT_EQ(rfde("check . --json").json()["reports"].size(), 1U);
-}
-
-TEST_F(TheCommand, KeepsAnEarlierResultWhenAWriteFails) {
-  write("x.csv", "earlier");
-  const Result result = rfde("solve sine --csv x.csv", "ulimit -f 8 &&");
-  EXPECT_EQ(result.status, 2);
-  EXPECT_THAT(result.err, HasSubstr("cannot write x.csv"));
-  EXPECT_EQ(read("x.csv"), "earlier");
-  for (const auto& entry : fs::directory_iterator(folder))
-    EXPECT_THAT(entry.path().string(), Not(HasSubstr(".tmp")));
 }
 
 }  // namespace

@@ -158,7 +158,7 @@ std::vector<std::string> render_reports(const std::vector<NamedReport>& reports,
 
 std::vector<std::string> plot_solution(const Json& report, const std::filesystem::path& file) {
   using namespace render;
-  const std::string extension = slug(file.extension().string());
+  const std::string extension = file == standard_output ? "svg" : slug(file.extension().string());
   if (extension != "svg" && extension != "pdf") {
     throw std::invalid_argument(file.string() + ": the name of a plot must end in .svg or .pdf");
   }

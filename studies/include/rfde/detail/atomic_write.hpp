@@ -13,8 +13,12 @@ class OutputError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// Replaces the file in one step, or leaves it as it was and throws OutputError. A symbolic link
-/// is followed; a pipe or a device is written to directly.
+/// In place of a file's name, this means standard output.
+inline constexpr std::string_view standard_output = "-";
+
+/// Replaces a regular file in one step, or throws OutputError and leaves no part of the contents.
+/// Symbolic links are followed and stay. Anything else is written to and never replaced: a pipe, a
+/// device, `standard_output`, and whatever a name such as /dev/stdout or /dev/fd/3 has open.
 void write_atomically(const std::filesystem::path& path, std::string_view contents);
 
 /// Creates the folder and its parents. Throws OutputError.
