@@ -31,8 +31,8 @@ Vector<T> end_value(const DynamicProblem<T>& problem, std::size_t steps = 400) {
   options.method = Method("tsglm5");
   options.steps = steps;
   const Solution<T> solution = solve(problem, options);
-  EXPECT_EQ(solution.message(), "");
-  return solution(solution.t_end());
+  EXPECT_TRUE(solution.ok()) << solution.message();
+  return solution(problem.t_end);
 }
 
 /// f at t = 3, where the past is sin t.

@@ -43,6 +43,9 @@ class Trial {
     EXPECT_TRUE(solution.ok()) << tolerance << ": " << solution.message();
     Measured result{static_cast<double>(solution.counters().evaluations)};
     const auto outputs = solution.outputs();
+    EXPECT_EQ(static_cast<std::size_t>(outputs.rows()), times_.size()) << tolerance;
+    // std::max passes over a NaN.
+    EXPECT_TRUE(outputs.allFinite()) << tolerance;
     const double* computed = outputs.data();
     for (Index i = 0; i < outputs.rows(); ++i) {
       for (const double exact : values_[i]) {

@@ -79,6 +79,8 @@ TEST(Catalogue, ClaimsAgreeWithTheAnalysisAndWithMeasuredLocalOrders) {
     EXPECT_EQ(analysis.uniform.order, tableau_of(method).claimed_uniform_order);
     EXPECT_EQ(analysis.discrete.order, tableau_of(method).claimed_discrete_order);
     EXPECT_EQ(method.warning().empty(), analysis.zero_stability == ZeroStability::strong);
+    EXPECT_TRUE(series.proved_order.contains(Measure::uniform));
+    EXPECT_TRUE(series.proved_order.contains(Measure::discrete));
     for (const auto& [measure, proved] : series.proved_order) {
       EXPECT_NEAR(series.observed_order.at(measure), proved, 0.15) << to_string(measure);
     }
@@ -109,8 +111,12 @@ TEST(GoldenErrors, AreReproducedInQuad) {
 
 TEST(PaperClaims, ThePrintedMethodDiverges) {
   for (const Delay& delay : delays) {
-    const Series series = order_series("tsglm5-printed", delay.problem);
-    EXPECT_EQ(series.verdict, Verdict::diverges) << delay.problem;
+    SCOPED_TRACE(delay.problem);
+    EXPECT_EQ(order_series("tsglm5-printed", delay.problem).verdict, Verdict::diverges);
+    // On neves-system the automatic sweep has steps that are too long for the starter.
+    const Series series =
+        order_series("tsglm5-printed", delay.problem, R"("steps": [50, 100, 200])");
+    expect_method_diverges(series);
     EXPECT_TRUE(std::isnan(uniform_order(series)));
   }
 }
@@ -147,7 +153,7 @@ TEST(OrderStudy, OneSpoiledCoefficientFailsTheCheck) {
     if (in_stage) {
       EXPECT_NEAR(uniform_order(series), 1, 0.1);
     } else {
-      EXPECT_EQ(series.verdict, Verdict::diverges);
+      expect_method_diverges(series);
     }
   }
 }
@@ -160,10 +166,13 @@ TEST(OrderStudy, SteppingOverBreakingPointsLosesTheOrder) {
 }
 
 TEST(OrderStudy, TellsAnExactMethodFromStepsThatAreTooFine) {
-  EXPECT_EQ(order_series("maset5", "four-delays").verdict, Verdict::exact);
-  EXPECT_EQ(order_series("tsglm5", "four-delays", R"("steps": [20, 40, 80])").verdict,
-            Verdict::exact);
+  for (const Series& series : {order_series("maset5", "four-delays"),
+                               order_series("tsglm5", "four-delays", R"("steps": [20, 40, 80])")}) {
+    expect_finished(series.runs);
+    EXPECT_EQ(series.verdict, Verdict::exact) << series.method;
+  }
   const Series fine = order_series("maset5", "touching-delay", R"("steps": [2000, 4000, 8000])");
+  expect_finished(fine.runs);
   EXPECT_EQ(fine.verdict, Verdict::inconclusive);
   EXPECT_THAT(fine.note, HasSubstr("quad"));
 }
@@ -199,6 +208,7 @@ TEST(OrderStudy, GivesNoOrderWhereThereIsNoSolution) {
   const Series series = order_series("maset4", "terminating");
   EXPECT_EQ(series.verdict, Verdict::inconclusive);
   EXPECT_EQ(series.reference.status, "terminated");
+  EXPECT_THAT(series.reference.description, HasSubstr("t = 1.033"));
 }
 
 }  // namespace

@@ -26,6 +26,7 @@ TEST(OrderReduction, ShowsWhereTheParameterIsNotTheEigenvalue) {
       stiff_study(request_for("stiff", "maset4", "stiff-exponential", R"("z-values": -0.1)")).at(0);
   EXPECT_EQ(series.classical_order, 4);
   EXPECT_NEAR(uniform_order(series), 2, 0.2);
+  expect_finished(series.runs);
   for (const auto& run : series.runs) {
     const double p = run.stiffness.value().parameter;
     EXPECT_NEAR((p - std::exp(-1.5 * M_PI * p)) * run.h, -0.2, 1e-10);
@@ -41,7 +42,12 @@ TEST(OrderReduction, InstabilityIsLabelledAndLeftOutOfTheFit) {
           .at(0);
   EXPECT_EQ(series.verdict, Verdict::inconclusive);
   EXPECT_TRUE(series.fits.at(Measure::uniform).points_used.empty());
-  for (const auto& run : series.runs) EXPECT_EQ(run.status, "unstable");
+  EXPECT_EQ(series.runs.size(), 3U);
+  for (const auto& run : series.runs) {
+    EXPECT_EQ(run.status, "unstable");
+    EXPECT_EQ(run.steps_taken, run.steps);
+  }
+  EXPECT_EQ(series.stiffness_runs.size(), 5U);
   for (const auto& run : series.stiffness_runs) {
     const Stiffness stiffness = run.stiffness.value();
     EXPECT_EQ(stiffness.stable, stiffness.z > -0.27);
@@ -56,6 +62,8 @@ TEST(OrderReduction, NeedsASuitableProblem) {
 }
 
 double error_until(const ErrorCurve& curve, double t) {
+  EXPECT_TRUE(curve.run.ok()) << curve.run.message;
+  EXPECT_TRUE(!curve.t.empty() && curve.t.front() <= t && t <= curve.t.back()) << t;
   double largest = 0;
   for (std::size_t i = 0; i < curve.t.size() && curve.t[i] <= t; ++i)
     largest = std::max(largest, curve.error[i]);
@@ -96,9 +104,12 @@ TEST(LongRun, NoStronglyStableMethodShowsParasiticGrowth) {
 }
 
 TEST(WorkStudy, AStepThatStabilitySetsIsNoSignOfDivergence) {
-  for (const Series& series : work_study(request_for(
-           "work", R"(["tsglm5", "tsglm6-opt", "tsglm8-opt"])", "stiff-sine",
-           R"("tolerances": [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11])"))) {
+  const std::vector<Series> all = work_study(
+      request_for("work", R"(["tsglm5", "tsglm6-opt", "tsglm8-opt"])", "stiff-sine",
+                  R"("tolerances": [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11])"));
+  EXPECT_EQ(all.size(), 3U);
+  for (const Series& series : all) {
+    expect_finished(series.runs);
     EXPECT_EQ(series.verdict, Verdict::converges) << series.method;
   }
 }
@@ -110,6 +121,7 @@ TEST(WorkStudy, InterpolatesTheCostOfAnError) {
   // From the error 1.275e-6 of 100 steps, at order 5 and 2 evaluations a step.
   EXPECT_NEAR(series.costs.at(0).evaluations.at(Measure::uniform), 200 * std::pow(1.275, 0.2), 20);
   EXPECT_NEAR(series.costs.at(1).evaluations.at(Measure::uniform), 200 * std::pow(12750, 0.2), 30);
+  expect_finished(series.runs);
   for (const auto& run : series.runs) {
     EXPECT_GT(run.seconds, 0);
     EXPECT_LE(run.error.at(Measure::end), run.error.at(Measure::discrete));

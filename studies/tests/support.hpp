@@ -41,6 +41,20 @@ inline double uniform_order(const Series& series) {
   return series.observed_order.at(Measure::uniform);
 }
 
+/// For tests whose other checks would hold of no runs, or of runs that failed.
+inline void expect_finished(const std::vector<Run>& runs) {
+  EXPECT_FALSE(runs.empty());
+  for (const Run& run : runs) EXPECT_TRUE(run.ok()) << run.steps << " steps: " << run.message;
+}
+
+/// Solves that fail at once get the verdict `diverges` too. These must have got past the first
+/// step, which is the starter's.
+inline void expect_method_diverges(const Series& series) {
+  EXPECT_EQ(series.verdict, Verdict::diverges);
+  EXPECT_FALSE(series.runs.empty());
+  for (const Run& run : series.runs) EXPECT_GT(run.steps_taken, 1U) << run.message;
+}
+
 inline std::string case_name(std::string name) {
   std::replace(name.begin(), name.end(), '-', '_');
   return name;
