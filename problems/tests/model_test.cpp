@@ -3,8 +3,8 @@
 
 #include "support.hpp"
 
+#include <future>
 #include <random>
-#include <thread>
 
 namespace rfde::detail {
 namespace {
@@ -178,11 +178,9 @@ TEST(Models, LargeSystemsKeepTheirOrder) {
 
 TEST(Models, ThreadsShareOne) {
   const auto problem = read_problem(example("models/epidemic.json"));
-  double other = 0;
-  std::thread thread([&] { other = end_value(problem)[0]; });
+  auto other = std::async(std::launch::async, [&] { return end_value(problem)[0]; });
   const double mine = end_value(problem)[0];
-  thread.join();
-  EXPECT_EQ(mine, other);
+  EXPECT_EQ(mine, other.get());
 }
 
 TEST(Models, ParametersComeInAnyOrderAndSpelling) {
