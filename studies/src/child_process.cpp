@@ -25,6 +25,7 @@ namespace process = boost::process;
 
 #include <algorithm>
 #include <array>
+#include <cstdlib>
 #include <future>
 #include <mutex>
 
@@ -33,6 +34,13 @@ namespace {
 
 /// What a pipe holds on Linux, so that one call can fill or empty it.
 constexpr int block_size = 65536;
+
+/// Empty if a bare name is not found. Without a PATH it looks where execvp would.
+std::string find_program(const std::string& name) {
+  if (name.find('/') != std::string::npos) return name;
+  if (std::getenv("PATH") != nullptr) return process::search_path(name).string();
+  return process::search_path(name, {"/bin", "/usr/bin"}).string();
+}
 
 std::string read_all(process::pipe& pipe) {
   std::string text;
@@ -61,8 +69,7 @@ void keep_from_children(const process::pipe& pipe) {
 std::optional<ChildResult> run_child(const std::string& program,
                                      const std::vector<std::string>& arguments,
                                      std::string_view input) {
-  const std::string file =
-      program.find('/') == std::string::npos ? process::search_path(program).string() : program;
+  const std::string file = find_program(program);
   if (access(file.c_str(), F_OK) != 0) return std::nullopt;
 
   static std::mutex starting;

@@ -3,6 +3,7 @@
 
 #include <gtest/gtest.h>
 
+#include <cstdlib>
 #include <future>
 #include <system_error>
 
@@ -46,6 +47,14 @@ TEST(ChildProcess, MayBeMissingOrUnfitToRun) {
   EXPECT_FALSE(run_child("rfde-no-such-program", {}, ""));
   EXPECT_FALSE(run_child(RFDE_SOURCE_DIR "/no-such-program", {}, ""));
   EXPECT_THROW(run_child(RFDE_SOURCE_DIR "/README.md", {}, flood), std::system_error);
+}
+
+TEST(ChildProcess, IsFoundWithoutAPath) {
+  const std::string path = std::getenv("PATH");
+  unsetenv("PATH");
+  const auto result = run_child("cat", {}, "text");
+  setenv("PATH", path.c_str(), 1);
+  EXPECT_EQ(result.value().output, "text");
 }
 
 TEST(ChildProcess, RunsBesideOthers) {
