@@ -1,17 +1,26 @@
 // A problem whose equation and dimension are known only at run time.
 #pragma once
 
+#include <rfde/detail/control/guide.hpp>
 #include <rfde/options.hpp>
 #include <rfde/past.hpp>
 #include <rfde/solution.hpp>
 #include <rfde/types.hpp>
 
 #include <functional>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 namespace rfde {
+namespace detail {
+
+/// Makes the guide of one solve.
+template <class T>
+using GuideMaker = std::function<std::unique_ptr<Guide<T>>(const Options<T>&)>;
+
+}  // namespace detail
 
 /// What every problem states besides its functions.
 template <class T>
@@ -41,6 +50,8 @@ struct DynamicProblem : ProblemFacts<T> {
   std::function<void(T t, VectorView<T> x)> history{};
   /// Names for the components in messages; optional.
   std::vector<std::string> components{};
+  /// Not part of the API: what the compiler of a model file knows about f.
+  detail::GuideMaker<T> guide{};
 };
 
 /// Throws std::invalid_argument for a bad problem or option; numerical outcomes are statuses.

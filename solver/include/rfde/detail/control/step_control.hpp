@@ -12,7 +12,8 @@ namespace rfde::detail {
 template <class T>
 struct StepLimit {
   T longest;
-  bool stiff = false;  ///< Stability sets it.
+  bool stiff = false;       ///< Stability sets it.
+  T until = infinity<T>();  ///< It holds for steps that end by this time, and for the next.
 };
 
 template <class T>
@@ -30,6 +31,7 @@ class StepControl {
   /// 0 before the first step.
   [[nodiscard]] const T& wanted() const { return wanted_; }
   [[nodiscard]] const T& longest() const { return longest_; }
+  [[nodiscard]] const T& limited_until() const { return limited_until_; }
   /// The starter sizes its own step, but not beyond one that has just failed.
   [[nodiscard]] T longest_start() const { return std::min(longest_, ceiling_); }
   /// Beyond this, a step grows only on evidence.
@@ -41,6 +43,7 @@ class StepControl {
 
   void set_limit(const StepLimit<T>& limit) {
     longest_ = limit.longest;
+    limited_until_ = limit.until;
     grows_until_ = longest_ / ladder_[1].ratio;
     controller_.set_stiff(limit.stiff);
   }
@@ -99,6 +102,7 @@ class StepControl {
   Controller controller_;
   T long_step_;
   T longest_{};
+  T limited_until_{};
   T grows_until_{};  ///< One rung below the longest step.
   T wanted_{0};
   T ceiling_ = infinity<T>();

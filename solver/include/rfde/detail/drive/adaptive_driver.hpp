@@ -166,7 +166,7 @@ class AdaptiveDriver {
     }
     if (parts_.storage.trims() && step_.past().pieces().room() == 0) runaway_.remember();
     if (parts_.room() == 0) return fail(explain_memory(step_));
-    if (cap_.review(control_.cuts())) apply_cap();
+    if (cap_.review(control_.cuts()) || !parts_.guides.empty()) limit_step();
     return jumps_.suspects() ? State::search : step_.continues() ? State::advance : State::start;
   }
 
@@ -187,7 +187,7 @@ class AdaptiveDriver {
     refine_foreseen();
     const std::size_t steps = step_.past().steps();
     const std::size_t due = std::min(budget_.due_steps(), cap_.due_steps()) - steps;
-    pilot_.allow({stop() - schedule_.margin(stop()),
+    pilot_.allow({std::min(T(stop() - schedule_.margin(stop())), control_.limited_until()),
                   rounding_.may_bind() ? 1 : std::min(due, step_.past().pieces().room()),
                   cap_.due_cuts()});
     return propose(parts_.stepper, control_.longest());
@@ -246,6 +246,7 @@ class AdaptiveDriver {
 
   State accept() {
     if (by_starter()) ++counters().starts;
+    if (step_.reads().doubt != nullptr) parts_.record.cast_doubt(t(), step_.reads().doubt);
     if (!trial_.whole || !trial_.stepper->hand_over()) return cut(trial_.end, trial_.order);
 
     const Reads<T>& reads = step_.reads();
@@ -268,7 +269,7 @@ class AdaptiveDriver {
     if (!finite) {
       if (const auto k = runaway_.overflowing()) return blow_up(*k);
     } else if (cap_.after_rejected(h)) {
-      apply_cap();
+      limit_step();
     }
     control_.rejected(std::min(h, step_.h()), error, by_starter() || !finite);
     return State::review;
@@ -371,7 +372,17 @@ class AdaptiveDriver {
     return loosest;
   }
 
-  void apply_cap() { control_.set_limit({std::min(longest_, cap_.longest()), cap_.binds()}); }
+  /// Takes the least of what the user, stability and the guides allow.
+  void limit_step() {
+    StepLimit<T> limit{std::min(longest_, cap_.longest()), cap_.binds()};
+    for (const auto& guide : parts_.guides) {
+      const Allowance<T> allowance = guide->allow(t(), schedule_.next().t);
+      limit.longest = std::min(limit.longest, allowance.longest);
+      limit.until = std::min(limit.until, allowance.until);
+      if (!allowance.doubt.empty()) parts_.record.cast_doubt(t(), allowance.doubt);
+    }
+    control_.set_limit(limit);
+  }
 
   void warn_of_blur() {
     if (auto warning = rounding_.blur_warning()) parts_.record.warnings.push_back(*warning);

@@ -79,8 +79,10 @@ class FixedDriver {
       outcome_ = explain_memory(step_);
       return 0;
     }
+    const T from = step_.t();
     const Taken taken = stepper.take(stretch);
     const Reads<T>& reads = step_.reads();
+    if (reads.doubt != nullptr) parts_.record.cast_doubt(from, reads.doubt);
     if (reads.advance.amount > advance_.amount) advance_ = reads.advance;
     if (taken.count == stretch.count) return taken.count;
     const bool advanced = !reads.fault && reads.advance.amount > step_.h();

@@ -7,6 +7,9 @@
 #include <rfde/detail/step/explicit_stepper.hpp>
 #include <rfde/detail/step/starter.hpp>
 
+#include <memory>
+#include <vector>
+
 namespace rfde::detail {
 
 /// It only ties the parts together: each keeps its own state. One driver at a time has it.
@@ -23,7 +26,9 @@ struct Parts {
         step(result.past, rules, task.kernel.equation, method.cached<Table<T>>()),
         probe(step),
         stepper(step, probe, task.kernel, method, task.span()),
-        starter(step, method) {}
+        starter(step, method) {
+    if (task.guide && options.steps == 0) guides.push_back(task.guide(options));
+  }
 
   /// How many steps may be taken before the next call. 0 means that max_memory is reached.
   std::size_t room() {
@@ -45,6 +50,7 @@ struct Parts {
   Probe<T> probe;
   ExplicitStepper<T> stepper;
   Starter<T> starter;
+  std::vector<std::unique_ptr<Guide<T>>> guides;
 };
 
 }  // namespace rfde::detail

@@ -56,7 +56,8 @@ class Pilot {
     return control_.failures() == 0 && end < leg_.until;
   }
   [[nodiscard]] bool is_ordinary(double error, const Reads<T>& reads) const {
-    return error <= 1 && !reads.fault && reads.advance.amount == 0 && watch_.quiet(reads);
+    return error <= 1 && !reads.fault && reads.advance.amount == 0 && reads.doubt == nullptr &&
+           watch_.quiet(reads);
   }
   /// Whether a further step of length h may follow from t. It must leave room for one more.
   [[nodiscard]] bool goes_on(const T& t, const T& h) {

@@ -5,6 +5,7 @@
 #include <rfde/detail/support/text.hpp>
 #include <rfde/types.hpp>
 
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -22,6 +23,13 @@ struct Outcome {
 /// A time may pass the end of an interval by so many roundings, as a grid such as t0 + i h does.
 inline constexpr int grid_roundings = 8;
 
+/// Why the solution may be wrong from some time on, however tight the tolerance.
+template <class T>
+struct Doubt {
+  T from;
+  std::string reason;
+};
+
 template <class T>
 struct Record {
   Trajectory<T> past;
@@ -30,7 +38,14 @@ struct Record {
   Counters counters{};
   std::vector<BreakingPoint<T>> breaks{};
   std::vector<T> output_times{};
-  std::vector<T> outputs{};  ///< A row for each output time.
+  std::vector<T> outputs{};         ///< A row for each output time.
+  std::optional<Doubt<T>> doubt{};  ///< The first.
+
+  void cast_doubt(const T& from, const std::string& reason) {
+    if (doubt) return;
+    doubt = {from, reason};
+    warnings.push_back("from t = " + text(from) + " the solution may be wrong: " + reason);
+  }
 
   [[nodiscard]] Index dimension() const { return past.pieces().dimension(); }
   [[nodiscard]] const T& end() const { return past.pieces().last_time(); }

@@ -3,6 +3,7 @@
 
 #include <rfde/detail/drive/adaptive_driver.hpp>
 #include <rfde/detail/drive/fixed_driver.hpp>
+#include <rfde/detail/drive/read_rules.hpp>
 #include <rfde/detail/drive/validate.hpp>
 #include <rfde/detail/past/reader_impl.hpp>
 #include <rfde/detail/past/window_impl.hpp>
@@ -15,23 +16,6 @@
 
 namespace rfde {
 namespace detail {
-
-template <class T>
-ReadRules<T> read_rules(const ProblemFacts<T>& problem, const Options<T>& options) {
-  // An argument may come from a long formula, and from a time that is a margin off.
-  const T relative = 256 * epsilon<T>();
-  // An integral enters f, so its error must not show in the estimate of a step.
-  constexpr double window_share = 0.1;
-  ReadRules<T> rules;
-  rules.rounding = relative * (magnitude(problem.t0) + magnitude(problem.t_end));
-  if (problem.max_delay) rules.reach = *problem.max_delay * (1 + relative) + rules.rounding;
-  rules.exact_until = problem.t0 + Schedule<T>(problem, -1, options.steps > 0).margin(problem.t0);
-  if (options.steps > 0) return rules;
-  double rtol = 1;
-  for (std::size_t k = 0; k < options.rtol.size(); ++k) rtol = std::min(rtol, options.rtol[k]);
-  rules.window_tolerance = std::max(window_share * rtol, std::numeric_limits<double>::min());
-  return rules;
-}
 
 template <class T>
 std::vector<T> history_splits(const ProblemFacts<T>& problem) {
@@ -108,7 +92,7 @@ Solution<T> solve(const DynamicProblem<T>& problem, const Options<T>& options) {
   using namespace detail;
   validate_functions(problem);
   const ErasedEquation<T> f{problem};
-  Task<T> task{problem, problem.dimension, {}, problem.components};
+  Task<T> task{problem, problem.dimension, {}, problem.components, problem.guide};
   if constexpr (std::is_same_v<T, double>) {
     task.kernel = erased_kernel(f, MethodData::of(options.method).template cached<Table<T>>());
   } else {

@@ -17,6 +17,7 @@ struct Task {
   Kernel<T> kernel;
   /// For messages; may be empty.
   std::span<const std::string> components{};
+  GuideMaker<T> guide{};
 
   [[nodiscard]] T span() const { return problem.t_end - problem.t0; }
 

@@ -61,6 +61,7 @@ class Reader {
   /// Begins a new attempt. It must be called between a drop of pieces and the next read.
   void clear() {
     reads_.fault.cause = Status::success;
+    reads_.doubt = nullptr;
     clear_advance();
     const auto dropped = static_cast<Index>(past_.pieces().dropped() - dropped_);
     if (dropped == 0) return;
@@ -96,6 +97,9 @@ class Reader {
     const Source<T> source = search(k, s, t, stage);
     return {source.rows, source.alpha, source.degree};
   }
+
+  /// `reason` is a whole clause, and lives as long as the problem.
+  void cast_doubt(const char* reason) { reads_.doubt = reason; }
 
   /// Ends an evaluation that used so many lanes.
   void finish(std::size_t count) { reads_.count = count; }

@@ -47,6 +47,8 @@ struct Reads {
   std::size_t count = 0;  ///< How many lanes the last evaluation used.
   Fault<T> fault;         ///< The first since the reader was cleared.
   Advance<T> advance;     ///< The furthest since then.
+  /// If not null: why a value that f has used since then may be off by more than the tolerance.
+  const char* doubt = nullptr;
 
   /// NaN if the last evaluation made no such read.
   [[nodiscard]] T argument(std::size_t lane) const {
