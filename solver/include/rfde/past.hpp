@@ -109,7 +109,9 @@ class BasicPast {
     return Size == dynamic ? reader_.past().pieces().stride() : padded(Size);
   }
 
-  RFDE_INLINE Source<T> find(const T& s) const { return reader_.find(lane_++, s, t_, stage_); }
+  RFDE_INLINE Source<T> find(const T& s) const {
+    return reader_.find(lane_++, s, t_, stage_, std::max(Degree, 0), stride());
+  }
 
   /// Whether the source is a polynomial that the code here is compiled for.
   static bool is_usual(const Source<T>& source) {

@@ -43,6 +43,7 @@ class Pilot {
     const Table<T>& next =
         started ? control_.started(step.h(), error) : control_.accepted(step.h(), error);
     watch_.move_on(step.reads());
+    step.keep_length(end);
     step.accept(end, slopes);
     slopes.keep_end_slope();
     return next;

@@ -8,19 +8,20 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 
 namespace rfde::detail {
 
-/// What is stored of a piece besides its rows. A piece may end before α = 1.
+/// Where a piece starts, and its scale. It may end before α = 1.
 template <class T>
 struct Knot {
   T t;
   T scale;
-  int degree;
 };
 
 /// Piece i covers [knots()[i].t, knots()[i + 1].t) for i from 1 to front() - 1. Each has a slot
-/// with room for the highest degree of the solve, and fills as much of it as its own degree needs.
+/// with room for the highest degree of the solve, and a degree of its own. The rest of the slot
+/// holds zeros, so a kernel may read all pieces at the highest degree without asking.
 /// Knots 0 and front() + 1 hold NaN: a cursor that runs off either end fails its range test
 /// without a test of its own.
 template <class T>
@@ -33,13 +34,13 @@ class Pieces {
         highest_degree_(highest_degree),
         slot_size_((highest_degree + 1) * stride) {
     reserve(room);
-    knots_[0] = knots_[2] = {not_a_number<T>(), not_a_number<T>(), 0};
-    knots_[1] = {t0, T(0), 0};
+    knots_[0] = knots_[2] = {not_a_number<T>(), not_a_number<T>()};
+    knots_[1] = {t0, T(0)};
     std::fill_n(draft(), 2 * stride, T(0));
   }
 
   static std::size_t bytes_per_piece(Index stride, int highest_degree) {
-    return (highest_degree + 1) * stride * sizeof(T) + sizeof(Knot<T>);
+    return (highest_degree + 1) * stride * sizeof(T) + sizeof(Knot<T>) + sizeof(Degree);
   }
 
   [[nodiscard]] Index dimension() const { return dimension_; }
@@ -56,8 +57,9 @@ class Pieces {
   [[nodiscard]] const T& first_time() const { return knots_[1].t; }
   [[nodiscard]] const T& last_time() const { return knots_[front_].t; }
   [[nodiscard]] const T* rows(Index i) const { return values_.data() + i * slot_size_; }
+  [[nodiscard]] int degree(Index i) const { return static_cast<int>(degrees_[i]); }
   [[nodiscard]] Piece<T> operator[](Index i) const {
-    return {rows(i), dimension_, stride_, knots_[i].degree, knots_[i].t, knots_[i].scale};
+    return {rows(i), dimension_, stride_, degree(i), knots_[i].t, knots_[i].scale};
   }
   [[nodiscard]] Piece<T> last() const { return (*this)[front_ - 1]; }
 
@@ -66,9 +68,11 @@ class Pieces {
 
   /// Appends the draft. Nothing else adds to the stored solution.
   RFDE_INLINE void accept(int degree, const T& scale, const T& end) {
+    if (degree < highest_degree_) [[unlikely]]
+      std::fill(draft() + (degree + 1) * stride_, draft() + slot_size_, T(0));
+    degrees_[front_] = static_cast<Degree>(degree);
     Knot<T>* knot = knots_.data() + front_++;
     knot[0].scale = scale;
-    knot[0].degree = degree;
     knot[1].t = end;
     knot[2].t = not_a_number<T>();
   }
@@ -79,6 +83,7 @@ class Pieces {
   void reserve(std::size_t capacity) {
     knots_.resize(capacity + 3);
     values_.resize((capacity + 2) * slot_size_);
+    degrees_.resize(capacity + 2);
     capacity_ = capacity;
   }
 
@@ -87,6 +92,7 @@ class Pieces {
     if (keep == 1) return;
     std::copy(knots_.data() + keep, knots_.data() + front_ + 2, knots_.data() + 1);
     std::copy(rows(keep), rows(front_), values_.data() + slot_size_);
+    std::copy(degrees_.data() + keep, degrees_.data() + front_, degrees_.data() + 1);
     front_ -= keep - 1;
     dropped_ += keep - 1;
   }
@@ -114,6 +120,9 @@ class Pieces {
   }
 
  private:
+  /// One byte, and not of a character type, whose stores the compiler must take to alias anything.
+  enum class Degree : std::uint8_t {};
+
   Index dimension_ = 0;
   Index stride_ = 0;
   int highest_degree_ = 0;
@@ -123,6 +132,7 @@ class Pieces {
   std::size_t dropped_ = 0;
   Buffer<Knot<T>> knots_;
   Buffer<T> values_;
+  Buffer<Degree> degrees_;
 };
 
 }  // namespace rfde::detail

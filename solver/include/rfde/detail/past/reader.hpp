@@ -58,11 +58,13 @@ class Reader {
   [[nodiscard]] const ReadRules<T>& rules() const { return rules_; }
   [[nodiscard]] const Reads<T>& reads() const { return reads_; }
 
-  /// Begins a new attempt. It must be called between a drop of pieces and the next read.
+  /// Begins a new attempt. It must be called after the pieces were moved, before any read.
   void clear() {
     reads_.fault.cause = Status::success;
     reads_.doubt = nullptr;
     clear_advance();
+    knots_ = past_.pieces().knots();
+    slots_ = past_.pieces().rows(0);
     const auto dropped = static_cast<Index>(past_.pieces().dropped() - dropped_);
     if (dropped == 0) return;
     dropped_ += dropped;
@@ -70,12 +72,14 @@ class Reader {
   }
   void clear_advance() { reads_.advance.amount = 0; }
 
-  /// x(s), for lane k of an evaluation at t.
-  RFDE_INLINE Source<T> find(std::size_t k, const T& s, const T& t, int stage) {
+  /// x(s), for lane k of an evaluation at t. A caller that was compiled for the pieces' highest
+  /// degree passes that and the stride; any other passes the degree 0.
+  RFDE_INLINE Source<T> find(std::size_t k, const T& s, const T& t, int stage, int degree,
+                             Index stride) {
     if (k < lane_count_) [[likely]] {
       Lane<T>& lane = reads_.lanes[k];
       const Pieces<T>& pieces = past_.pieces();
-      const Knot<T>* knots = pieces.knots();
+      const Knot<T>* knots = knots_;
       Index i = lane.cursor;
       if (s >= knots[i + 1].t) {
         ++i;
@@ -83,7 +87,9 @@ class Reader {
         --i;
       }
       if (s >= knots[i].t && s < knots[i + 1].t && t - s <= rules_.reach) [[likely]] {
-        Source<T> source{pieces.rows(i), (s - knots[i].t) * knots[i].scale, knots[i].degree};
+        const T* rows = degree > 0 ? slots_ + i * (degree + 1) * stride : pieces.rows(i);
+        Source<T> source{rows, (s - knots[i].t) * knots[i].scale,
+                         degree > 0 ? degree : pieces.degree(i)};
         lane.cursor = i;
         lane.argument = s;
         return source;
@@ -136,7 +142,10 @@ class Reader {
   Front<T>& front_;
   Reads<T> reads_;
   std::size_t lane_count_ = 0;  ///< lanes.size(), without the arithmetic.
-  std::size_t dropped_ = 0;     ///< The dropped pieces that the cursors allow for.
+  // Where the pieces lie, one load closer than through the trajectory.
+  const Knot<T>* knots_ = past_.pieces().knots();
+  const T* slots_ = past_.pieces().rows(0);
+  std::size_t dropped_ = 0;  ///< The dropped pieces that the cursors allow for.
 
   /// The latest values of the history, so that reading one component after the other is cheap.
   static constexpr std::size_t remembered = 8;

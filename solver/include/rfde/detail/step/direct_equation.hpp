@@ -104,8 +104,13 @@ struct DirectEquation {
   /// Whether f has a form that works. Braces match a dx whose type is stated and is no reference:
   /// f would fill that copy in vain.
   static constexpr bool is_valid() {
-    if constexpr (takes<dynamic, Output&> || takes<dynamic, typename Traits::State&>) {
-      return !requires(F & g, const X<dynamic>& x) { g(T(), x, {}); };
+    constexpr bool copies_dx = requires(F & g, const X<dynamic>& x) { g(T(), x, {}); };
+    // One test after the other: a generic f must not be tried with a dx that it was not written
+    // for.
+    if constexpr (takes<dynamic, Output&>) {
+      return !copies_dx;
+    } else if constexpr (takes<dynamic, typename Traits::State&>) {
+      return !copies_dx;
     } else {
       return takes<dynamic>;
     }

@@ -5,8 +5,9 @@
 
 namespace rfde::detail {
 
-/// Behind `object` is a type with call<Degree>(reader, t, stage, now, out), which evaluates f once
-/// and is quickest on pieces of that degree. The kernels know that type, and inline it.
+/// Behind `object` is a type with call<Degree>(reader, t, stage, now, out), which evaluates f once.
+/// `Degree` is the highest of the stored pieces, or `dynamic`. The kernels know that type, and
+/// inline it.
 template <class T>
 struct Equation {
   const void* object = nullptr;

@@ -35,8 +35,8 @@ std::size_t fixed_steps(Step<T>& step, const Stretch<T>& stretch, bool first_kno
   const T h = step.h();
   T t = step.t();
   std::size_t done = 0;
-  for (; done < count; ++done) {
-    arithmetic.stages(f, t, done == 0 ? first_known : reuse);
+  for (bool known = first_known; done < count; ++done, known = reuse) {
+    arithmetic.stages(f, t, known);
     if (!arithmetic.finish() || step.reads().fault || step.reads().advance.amount > h) [[unlikely]]
       break;
     t = grid.time(first + done + 1, h);

@@ -109,17 +109,22 @@ class Step final : public Front<T> {
   /// object itself, or a kernel's arithmetic that holds the slopes in registers.
   template <class Slopes>
   RFDE_FLAT void accept(const T& end, Slopes& slopes) {
-    carry_ = (h_ + carry_) - (end - t());
-    previous_h_ = h_;
     pieces_.accept(degree_, scale_, end);
     built_stage_ = no_stage;
     slopes.shift();
+  }
+
+  /// Before an adaptive step is accepted: keeps what the next one is laid out from.
+  void keep_length(const T& end) {
+    carry_ = (h_ + carry_) - (end - t());
+    previous_h_ = h_;
   }
 
   /// Accepts the piece up to any time in it. The driver must then break off.
   void cut(const T& end) {
     const Piece<T> cut_piece = piece();
     cut_piece.value(cut_piece.alpha(end), rows_.y_next);
+    keep_length(end);
     accept(end, *this);
   }
 
