@@ -72,6 +72,7 @@ TEST(Adaptive, HonoursMaxStep) {
   for (const char* name : {"tsglm8-opt", "maset4"}) {
     const std::vector<double> mesh =
         solve(sine_equation(), {.method = Method(name), .max_step = 0.03}).mesh();
+    EXPECT_EQ(mesh.back(), 20);
     for (std::size_t i = 1; i < mesh.size(); ++i) ASSERT_LE(mesh[i] - mesh[i - 1], 0.03 + 1e-12);
     EXPECT_LT(mesh.size(), 760U);
   }
@@ -198,7 +199,8 @@ TEST(Outcome, TooStiff) {
   const auto solution = solve(stiff(1e8));
   EXPECT_EQ(solution.status(), Status::too_stiff);
   EXPECT_THAT(solution.message(), HasSubstr("1e+08"));
-  EXPECT_LT(error(solution, sine), 1e-5);
+  EXPECT_GT(solution.counters().steps, 1000U);
+  EXPECT_LT(error_so_far(solution, sine), 1e-5);
   EXPECT_TRUE(solve(stiff(1e3)).ok());
   const auto short_delay = [](double t, const X& x) {
     return 1e7 * (std::sin(t) - x(t - 1e-9, 0));
@@ -229,6 +231,7 @@ TEST(Outcome, MemoryLimit) {
   const auto solution = solve(sine_equation(2000), {.max_memory = 10000});
   EXPECT_EQ(solution.status(), Status::step_limit);
   EXPECT_THAT(solution.message(), HasSubstr("max_memory"));
+  EXPECT_GT(solution.counters().steps, 100U);
 }
 
 /// x' = A x + Σ B_k x(t - τ_k(t)) + g, with g made so that the solution is a sum of sines.

@@ -85,6 +85,7 @@ TEST(BreakingPoints, AHundredDelaysDoNotStall) {
   problem.delays = delays;
   const auto declared = solve(problem, within(1e-7));
   const auto reference = solve(problem, within(1e-11));
+  ASSERT_TRUE(reference.ok()) << reference.message();
   for (const auto* solution : {&located, &declared}) {
     ASSERT_TRUE(solution->ok()) << solution->message();
     EXPECT_LT(error(*solution, [&](double t) { return reference(t)[0]; }), 1e-6);

@@ -47,7 +47,7 @@ inline double delayed_growth(double t, double delay = 1) {
 }
 
 /// The largest |error| / (1 + |x|) of the first component, as far as the solution goes.
-inline double error(const Solution<double>& solution, const Function& exact) {
+inline double error_so_far(const Solution<double>& solution, const Function& exact) {
   double largest = 0;
   for (int i = 0; i <= 997; ++i) {
     const double t = solution.t_begin() + (solution.t_end() - solution.t_begin()) * i / 997;
@@ -55,6 +55,11 @@ inline double error(const Solution<double>& solution, const Function& exact) {
     largest = std::isnan(gap) ? INFINITY : std::max(largest, gap);
   }
   return largest;
+}
+
+/// The same, but NaN if the solve failed: that is neither below nor above any bound.
+inline double error(const Solution<double>& solution, const Function& exact) {
+  return solution.ok() ? error_so_far(solution, exact) : NAN;
 }
 
 inline Options<> within(double tolerance) { return {.rtol = tolerance, .atol = tolerance}; }

@@ -150,6 +150,7 @@ class AdaptiveDriver {
     step_.limit_evaluations(schedule_.next().t - schedule_.margin(schedule_.next().t));
     control_.resume(least_restart * shortest());
     jumps_.arrived(order != smooth, order <= 1 && !scheduled, margin());
+    if (rounding_.at_spike(shortest())) return fail(explain_singularity(step_));
     return State::review;
   }
 
@@ -172,7 +173,10 @@ class AdaptiveDriver {
 
   State search() {
     using Kind = typename JumpFinding<T>::Kind;
-    const JumpFinding<T> jump = jumps_.search(schedule_.next().t, margin(), attempts());
+    // The solution follows one piece up to the jump, which must not be longer than a step may be.
+    const T furthest =
+        std::min(schedule_.next().t, T(t() + std::max(control_.longest(), shortest())));
+    const JumpFinding<T> jump = jumps_.search(furthest, margin(), attempts());
     if (jump.kind == Kind::sliding) return fail(explain_sliding(step_));
     if (jump.kind == Kind::found) {
       control_.want_at_least(step_.previous_h());

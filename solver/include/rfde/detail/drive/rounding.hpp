@@ -59,7 +59,34 @@ class Rounding {
   [[nodiscard]] bool unresolved(Index k, const T& shortest) const {
     const T change = magnitude(step_.first_slope()[k]) * shortest;
     return change > notable_change * magnitude(step_.y()[k]) &&
-           change > absolute_tolerance(options_, k) / 100;
+           change > absolute_tolerance(options_, k) / 2;
+  }
+
+  /// Whether a slope that has just leapt up collapses again before t can resolve it, as on the far
+  /// side of a pole. After a mere jump of f it lasts.
+  bool at_spike(const T& shortest) {
+    const Pieces<T>& pieces = step_.past().pieces();
+    const T* slope = step_.first_slope();
+    const auto has_leapt = [&](Index k) {
+      if (!unresolved(k, shortest)) return false;
+      if (pieces.count() == 0) return true;
+      const Piece<T> last = pieces.last();
+      return magnitude(slope[k]) > 2 * magnitude(last.component_slope(last.alpha(step_.t()), k));
+    };
+    Index first = 0;
+    while (first < step_.dimension() && !has_leapt(first)) ++first;
+    if (first == step_.dimension()) return false;
+
+    Scratch<T> rows(3, step_.stride());
+    copy_row(step_.y(), step_.dimension(), rows[0]);
+    copy_row(slope, step_.dimension(), rows[1]);
+    const Piece<T> line{rows[0], step_.dimension(), step_.stride(), 1, step_.t(), T(1)};
+    probe_(line, step_.t() + spike_steps * shortest, rows[2]);
+    for (Index k = first; k < step_.dimension(); ++k) {
+      const T left = rows[2][k] / slope[k];
+      if (has_leapt(k) && left >= 0 && 2 * left < 1) return true;
+    }
+    return false;
   }
 
   /// Whether a closed step that cannot be shorter may stand in spite of its `errors`. It may where
@@ -87,6 +114,8 @@ class Rounding {
   /// At the weakest pole that cannot be integrated, 1/t, the share is a hundred times this; at
   /// 1/sqrt|t| it is a hundredth of it.
   static constexpr double notable_change = 1e-5;
+  /// Within so many of the shortest steps, the slope behind any pole has fallen to a fifth.
+  static constexpr int spike_steps = 2;
   /// A power of t that sets in is smooth enough for any tolerance after a few hundred steps.
   static constexpr int most_forced = 1000;
 

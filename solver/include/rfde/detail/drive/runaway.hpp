@@ -28,12 +28,15 @@ class Runaway {
 
   /// Whether the slope of component k grows without bound in a time that t cannot resolve.
   [[nodiscard]] bool at_pole(Index k, const T& shortest) const {
-    if (pieces_.count() < 2) return false;
-    const Index front = pieces_.front();
-    const T now = slope_growth_time(front - 1, k);
-    const T before = slope_growth_time(front - 2, k);
-    return now > 0 && now < before && now <= unresolved_steps * shortest &&
-           before <= steepest_approach * now;
+    if (pieces_.count() < approach_steps) return false;
+    T later = slope_growth_time(pieces_.front() - 1, k);
+    if (!(later > 0 && later <= unresolved_steps * shortest)) return false;
+    for (Index back = 2; back <= approach_steps; ++back) {
+      const T earlier = slope_growth_time(pieces_.front() - back, k);
+      if (!(earlier > later && earlier <= steepest_approach * later)) return false;
+      later = earlier;
+    }
+    return true;
   }
 
   /// For a solve whose steps have shrunk to nothing: the component that diverges, if one does.
@@ -74,6 +77,9 @@ class Runaway {
  private:
   /// A slope that grows e-fold within so many of the shortest steps is not followed any further.
   static constexpr int unresolved_steps = 16;
+  /// The approach must show in so many steps. The one after a breaking point proves nothing, since
+  /// its first slope is taken a margin late.
+  static constexpr int approach_steps = 3;
   /// No step comes a hundred times closer to a pole. A jump of f does mimic that.
   static constexpr int steepest_approach = 100;
   /// The slowest divergence, log r, grows by its own size in r |log r|, and |log r| < 1000.
