@@ -38,7 +38,8 @@ if(RFDE_BUILD_TESTS)
   rfde_test(solver_tests SOURCES ${tests} LIBRARIES rfde::solver)
   target_compile_options(solver_tests PRIVATE -O0)
   rfde_group(solver_tests solving tests/adaptive_test.cpp tests/breaking_points_test.cpp
-             tests/fixed_steps_test.cpp tests/guards_test.cpp tests/window_test.cpp)
+             tests/fixed_steps_test.cpp tests/guards_test.cpp tests/verify_test.cpp
+             tests/window_test.cpp)
   file(GLOB analysis_tests tests/analysis_*.cpp)
   rfde_group(solver_tests methods tests/method_test.cpp ${analysis_tests})
 endif()

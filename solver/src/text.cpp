@@ -30,6 +30,10 @@ std::string_view to_string(Status status) {
       return "step_limit";
     case Status::step_too_small:
       return "step_too_small";
+    case Status::interrupted:
+      return "interrupted";
+    case Status::unconfirmed:
+      return "unconfirmed";
   }
   return "unknown";
 }

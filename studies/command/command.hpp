@@ -18,6 +18,8 @@ namespace rfde::detail {
 inline constexpr int exit_done = 0;
 inline constexpr int exit_failed = 1;
 inline constexpr int exit_bad_input = 2;
+/// As a shell reports a process that SIGINT ended.
+inline constexpr int exit_interrupted = 130;
 
 struct Command {
   int rank = 0;  ///< Its place in the help.

@@ -107,7 +107,7 @@ int run(int argc, char** argv) {
   app.footer(
       "Example:\n  rfde order --method tsglm5,maset4 --problem sine\n\n"
       "`rfde COMMAND --help` explains a command. The exit status is 0 when done, 1 for a solve\n"
-      "that could not reach its end or a failed check, and 2 for bad input.");
+      "that could not reach its end or a failed check, 2 for bad input, and 130 for an interrupt.");
   std::sort(commands().begin(), commands().end(),
             [](const Command& a, const Command& b) { return a.rank < b.rank; });
   std::vector<std::string> names;

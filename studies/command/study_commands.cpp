@@ -2,6 +2,7 @@
 #include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/report.hpp>
+#include <rfde/types.hpp>
 
 #include "command.hpp"
 #include "output.hpp"
@@ -62,7 +63,8 @@ int run_one(const std::string& kind, const Arguments& given) {
     throw InputError("a method is needed; `rfde methods` lists them");
   if (kind == "solve" && !given.has("problem"))
     throw InputError("a problem is needed; `rfde problems` lists them");
-  const Request request = make_request(kind, given);
+  Request request = make_request(kind, given);
+  request.interruptible = true;
   const bool data_only = claims_standard_output(given, {"csv", "plot"});
   check_outputs(given, request);
   const Json report = [&] {
@@ -153,6 +155,7 @@ int announce(const Json& report) {
   for (const Json& warning : report.value("warnings", Json::array())) once("warning", warning);
   const std::vector<std::string> causes = failures(report);
   for (const std::string& cause : causes) once("error", cause);
+  if (report.value("status", "") == to_string(Status::interrupted)) return exit_interrupted;
   return causes.empty() ? exit_done : exit_failed;
 }
 

@@ -23,6 +23,8 @@ struct Counts {
   std::size_t series = 0;
   std::size_t series_done = 0;
   std::size_t runs_done = 0;
+  std::size_t solves = 0;
+  double share = 0;
   Clock::time_point shown{};
 };
 
@@ -34,6 +36,8 @@ void update(const std::function<void(Counts&)>& change) {
   if (!counts.visible || Clock::now() - counts.shown < std::chrono::milliseconds(100)) return;
   counts.shown = Clock::now();
   std::fprintf(stderr, "\r\033[K%s", counts.label.c_str());
+  if (counts.solves > 0) std::fprintf(stderr, ": %.1f %%", 100 * counts.share);
+  if (counts.solves > 1) std::fprintf(stderr, " of solve %zu, to verify", counts.solves);
   if (counts.series == 0) return;
   std::fprintf(stderr, ": %zu of %zu series, %zu runs", counts.series_done, counts.series,
                counts.runs_done);
@@ -81,6 +85,13 @@ void Progress::expect_series(std::size_t count) {
 
 void Progress::series_done() {
   update([](Counts& counts) { ++counts.series_done; });
+}
+
+void Progress::reached(double share) {
+  update([&](Counts& counts) {
+    if (counts.solves == 0 || share < counts.share) ++counts.solves;
+    counts.share = share;
+  });
 }
 
 void Progress::run_done() {

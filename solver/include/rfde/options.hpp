@@ -64,6 +64,13 @@ struct Options {
   std::function<void(T t, VectorView<T> x)> start{};
   /// For studies: step over all breaking points.
   bool ignore_breaks = false;
+
+  /// Estimates the true error, and solves again more tightly until that is within the tolerance.
+  /// See Solution::verified().
+  bool verify = false;
+  /// Called every few steps with the time reached, which starts again with each solve of a
+  /// verification. Returning false ends the solve as `interrupted`.
+  std::function<bool(T t)> progress{};
 };
 
 }  // namespace rfde

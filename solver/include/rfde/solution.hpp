@@ -36,6 +36,13 @@ class Solution {
   [[nodiscard]] const std::vector<std::string>& warnings() const { return record_.warnings; }
   [[nodiscard]] const Counters& counters() const { return record_.counters; }
 
+  /// With Options::verify: whether the estimated true error is within the tolerance to the end.
+  [[nodiscard]] bool verified() const { return record_.verification.verified; }
+  /// Its largest value in units of the tolerance, and the time up to which it is within that.
+  /// Both are NaN without Options::verify.
+  [[nodiscard]] double error_estimate() const { return record_.verification.error_estimate; }
+  [[nodiscard]] T reliable_until() const { return record_.verification.reliable_until; }
+
   [[nodiscard]] Index dimension() const { return record_.dimension(); }
   /// t0, or the first time still kept.
   [[nodiscard]] T t_begin() const { return record_.past.begin(); }

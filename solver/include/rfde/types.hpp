@@ -46,6 +46,8 @@ enum class Status {
   too_stiff,            ///< Stability, not accuracy, forces very many steps.
   step_limit,           ///< `max_steps` or `max_memory` would be passed.
   step_too_small,       ///< The step fell to the rounding level of t.
+  interrupted,          ///< Options::progress asked to stop.
+  unconfirmed,          ///< The solves of a verification failed, but not at the same time.
 };
 
 /// The enumerator's name.

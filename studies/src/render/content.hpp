@@ -5,6 +5,7 @@
 #include "markup.hpp"
 
 #include <limits>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -49,6 +50,12 @@ struct Annotation {
   std::string text;
 };
 
+/// Shades the plot to the right of x. The label goes into the key.
+struct Veil {
+  double x;
+  std::string label;
+};
+
 struct Figure {
   std::string name;  ///< Tells its files from those of the report's other figures; may be empty.
   std::string title;
@@ -57,6 +64,7 @@ struct Figure {
   Axis y;
   std::vector<Curve> curves{};
   std::vector<Annotation> annotations{};
+  std::optional<Veil> veil{};
   /// If any, they name the rows y = 0, -1, -2, ...
   std::vector<std::string> categories{};
   bool equal_scales = false;

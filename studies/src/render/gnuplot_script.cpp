@@ -257,6 +257,15 @@ struct Script {
 
 Script script_of(Figure figure) {
   fit_axes(figure);
+  if (figure.veil && figure.veil->x < figure.x.high) {
+    const double left = std::max(figure.veil->x, figure.x.low);
+    const auto [x, y] = std::pair(figure.x, figure.y);
+    figure.curves.insert(figure.curves.begin(),
+                         {figure.veil->label,
+                          Curve::Look::shaded,
+                          0,
+                          {{left, y.low}, {x.high, y.low}, {x.high, y.high}, {left, y.high}}});
+  }
   Script script{frame_of(figure), "set encoding utf8\n", ""};
   if (figure.equal_scales) equalise(figure, script.frame);
   Cells plots;

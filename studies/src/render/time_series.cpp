@@ -84,6 +84,12 @@ Figure long_run_figure(const Group& group) {
   return figure;
 }
 
+/// The time after which a solve that was to be verified cannot be trusted; NaN if there is none.
+double unreliable_after(const Field& report) {
+  const double until = report["reliable_until"].number();
+  return until < report["t_end"].number() ? until : std::numeric_limits<double>::quiet_NaN();
+}
+
 Figure solution_figure(const Field& report, const Cells& names) {
   const Fields times = report.at("t").items();
   const Fields rows = report.at("x").items();
@@ -111,6 +117,10 @@ Figure solution_figure(const Field& report, const Cells& names) {
   }
   if (names.size() == 1) figure.y.label = std::exchange(figure.curves[0].label, "");
   fit_time_axis(figure);
+  if (const double until = unreliable_after(report); !std::isnan(until)) {
+    figure.veil = Veil{until, "not verified after t = " + general(until, 6)};
+    figure.caption += " In the shaded part it is not verified.";
+  }
   return figure;
 }
 
@@ -188,6 +198,14 @@ Content solve_content(const Field& report) {
                         fixed(report["evaluations"].number(), 0))
           : fmt::format("{} stops at {}: {}", series_name(report), end, report["message"].text());
   std::vector<Finding> findings{{finding, !solved}};
+  if (const double until = unreliable_after(report); !std::isnan(until)) {
+    findings.push_back({fmt::format("The solution is within the tolerance only up to {} = {}.",
+                                    symbol("t"), general(until, 6)),
+                        true});
+  } else if (const double estimate = report["error_estimate"].number(); solved && estimate <= 1) {
+    findings.push_back({"It is verified: the estimated true error is at most " +
+                        general(estimate, 2) + " of the tolerance."});
+  }
   const std::size_t points = report["t"].items().size();
   if (points >= fewest_joined && report["steps"].number() > 4 * static_cast<double>(points)) {
     findings.push_back({fmt::format("The plot joins {} times of a solve with far more steps, so it "

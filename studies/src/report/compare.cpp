@@ -49,7 +49,8 @@ class Comparer {
   Comparer(const Json& request, Comparison& result)
       : request_(request),
         result_(result),
-        adaptive_(request.contains("tolerances") || request.contains("rtol")) {}
+        adaptive_(request.contains("tolerances") || request.contains("rtol")),
+        verified_(request.value("verify", false) || !request.value("no-verify", true)) {}
 
   void compare(const std::string& path, const Json& stored, const Json& fresh, const Slack& slack) {
     if (slack.any) return;
@@ -118,6 +119,9 @@ class Comparer {
                "uncertainty", "rejected", "breaking_points", "t_text", "x_text"})) {
       return anything;
     }
+    if (among(key, {"error_estimate", "reliable_until"})) return anything;
+    // Rounding may decide whether a verification takes one more solve.
+    if (verified_ && among(key, {"evaluations", "steps", "steps_taken"})) return within_factor_ten;
     if (among(key, {"rounding_level", "estimated_error"})) return within_factor_ten;
     if (among(key, {"stability_region", "boundary", "equation_boundary"})) return {2e-3, 2e-3};
     if (key == "growth_rate") return {1e-6, 1e-8};
@@ -171,6 +175,7 @@ class Comparer {
   const Json& request_;
   Comparison& result_;
   bool adaptive_;
+  bool verified_;
 };
 
 }  // namespace

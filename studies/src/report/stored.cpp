@@ -83,9 +83,11 @@ Comparison check_report(const Json& stored, const std::string& label) {
   if (kind == "rfde.bench" || kind == "rfde.check" || kind == "rfde.run") {
     throw InputError(label + ": a report of kind " + kind + " holds no study to run again");
   }
-  const std::string request = json_text(stored.at("provenance").at("request"));
-  return compare_reports(stored,
-                         run_study(read_request(parse_json(request, "the request in " + label))));
+  Json request = stored.at("provenance").at("request");
+  // A report that does not say comes from a release that verified no solve.
+  if (kind == "rfde.solve" && request.is_object()) request.emplace("no-verify", true);
+  const JsonValue entry = parse_json(json_text(request), "the request in " + label);
+  return compare_reports(stored, run_study(read_request(entry)));
 }
 
 }  // namespace rfde::detail

@@ -38,6 +38,13 @@ Json reference_json(const Reference& reference) {
           {"status", reference.status}};
 }
 
+void add_verification(Json& json, const std::optional<Verified>& verification) {
+  if (!verification) return;
+  json["verified"] = verification->verified;
+  json["error_estimate"] = number(verification->error_estimate, 3);
+  json["reliable_until"] = verification->reliable_until;
+}
+
 Json run_json(const Run& run) {
   Json json{{"steps", run.steps},
             {"steps_taken", run.steps_taken},
@@ -48,6 +55,7 @@ Json run_json(const Run& run) {
             {"rounding_level", number(run.rounding_level, 2)}};
   if (!run.message.empty()) json["message"] = run.message;
   if (run.tolerance) json["tolerance"] = *run.tolerance;
+  add_verification(json, run.verification);
   if (run.seconds) json["seconds"] = number(*run.seconds, 3);
   if (run.stiffness) {
     json["z"] = run.stiffness->z;
@@ -134,6 +142,7 @@ Json solve_body(const SolveResult& result, const Request& request) {
             {"steps", result.steps},
             {"rejected", result.rejected},
             {"t_end", result.t_end}};
+  add_verification(body, result.verification);
   body["components"] = result.components;
   body["x_end"] = result.x_end;
   body["t"] = result.t;

@@ -73,13 +73,24 @@ std::string solution_table(const Json& report) {
                                     columns, components.size());
 }
 
+std::string verification_text(const Json& report) {
+  if (!report.contains("verified")) return "";
+  if (report.at("verified") == true) {
+    return fmt::format("verified: the estimated true error is at most {} of the tolerance\n",
+                       cell(report.at("error_estimate"), ".2g"));
+  }
+  return fmt::format("not verified: within the tolerance up to t = {}\n",
+                     cell(report.at("reliable_until"), ".12g"));
+}
+
 std::string solve_text(const Json& report, Detail detail) {
   return (detail == Detail::full ? solution_table(report) + "\n" : "") +
          fmt::format("{} on {}: {} at t = {} ({} steps, {} rejected, {} evaluations)\n",
                      cell(report.at("method")), cell(report.at("problem")),
                      cell(report.at("status")), cell(report.at("t_end"), ".12g"),
                      cell(report.at("steps")), cell(report.at("rejected")),
-                     cell(report.at("evaluations")));
+                     cell(report.at("evaluations"))) +
+         verification_text(report);
 }
 
 }  // namespace

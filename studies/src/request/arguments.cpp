@@ -102,6 +102,8 @@ std::vector<Key> study_keys(const std::string& kind) {
       {{"work"}, {"tolerances", list, "TOL,...", "rtol = atol (default: 1e-3 to 1e-13 in quarter decades)"}},
       {{"solve"}, {"rtol", list, "R,...", "Relative tolerance, for all components or for each (default: 1e-6)"}},
       {{"solve"}, {"atol", list, "A,...", "Absolute tolerance, likewise (default: 1e-6, or rtol if that is smaller)"}},
+      {{"solve"}, {"no-verify", toggle, "", "Solve once, without estimating the true error"}},
+      {{"work"}, {"verify", toggle, "", "Measure verified solves"}},
       {{"solve"}, {"at", list, "T,...", "Output times"}},
       {{"solve"}, {"points", single, "N", "Equally spaced output times (default: 1001, of which the table shows 21)"}},
       {{"solve"}, {"max-step", single, "H", "The longest adaptive step"}},

@@ -153,6 +153,7 @@ void read_stiff(const Arguments& arguments, Request& request) {
 }
 
 void read_work(const Arguments& arguments, Request& request) {
+  request.verify = arguments.has("verify");
   request.tolerances = numbers_where(arguments, "tolerances", "above 0 and below 1",
                                      [](double value) { return value > 0 && value < 1; });
   if (!request.tolerances.empty() || !request.steps.empty()) return;
@@ -167,6 +168,7 @@ void read_solve(const Arguments& arguments, Request& request) {
   if (request.steps.empty()) {
     request.rtol = numbers_where(arguments, "rtol", "0 or more", at_least_zero);
     request.atol = numbers_where(arguments, "atol", "0 or more", at_least_zero);
+    request.verify = !arguments.has("no-verify");
     if (request.rtol.empty()) request.rtol = {1e-6};
     if (request.atol.empty()) {
       for (const double rtol : request.rtol) request.atol.push_back(default_atol(rtol));
@@ -200,7 +202,8 @@ Request make_request(const std::string& kind, const Arguments& arguments, const 
       arguments.fail(key.name, "at most " + std::to_string(most_runs) + " values are allowed");
     }
   }
-  forbid_together(arguments, "steps", {"tolerances", "rtol", "atol", "max-step", "max-steps"});
+  forbid_together(arguments, "steps",
+                  {"tolerances", "rtol", "atol", "max-step", "max-steps", "verify"});
   forbid_together(arguments, "local", {"ignore-breaks"});
   forbid_together(arguments, "at", {"points"});
 

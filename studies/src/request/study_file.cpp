@@ -87,6 +87,8 @@ Json request_json(const Request& request) {
   all["start"] = request.exact_start ? "exact" : "starter";
   all["local"] = request.local;
   all["ignore-breaks"] = request.ignore_breaks;
+  all["verify"] = request.verify;
+  all["no-verify"] = !request.verify;
 
   const auto put = [&]<class Value>(const char* key, const Value& value) {
     if (value != Value{}) all[key] = value;

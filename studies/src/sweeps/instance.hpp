@@ -61,6 +61,12 @@ class LocalProbe {
   T from_, to_;
 };
 
+template <class T>
+Verified verification_of(const Solution<T>& solution) {
+  return {solution.verified(), solution.error_estimate(),
+          static_cast<double>(solution.reliable_until())};
+}
+
 /// The largest magnitude of a difference; infinite if it is not finite.
 template <class T>
 double distance(const Vector<T>& a, const Vector<T>& b) {

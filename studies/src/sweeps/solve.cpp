@@ -1,4 +1,7 @@
 // One solve, with output at chosen times.
+#include <rfde/detail/interrupt.hpp>
+#include <rfde/detail/parallel.hpp>
+
 #include "instance.hpp"
 
 namespace rfde::detail {
@@ -60,10 +63,16 @@ SolveResult solve_in(const Request& request) {
     options.atol = request.atol;
     options.max_step = request.max_step;
     options.max_steps = request.max_steps;
+    options.verify = request.verify;
   } else {
     options.steps = request.steps.front();
     complete_breaks(request.problems.front(), instance);
   }
+  options.progress = [&, &problem = instance.problem](const T& t) {
+    Progress::reached(static_cast<double>((t - problem.t0) / (problem.t_end - problem.t0)));
+    return !Interrupt::requested();
+  };
+  const Interrupt interrupt(request.interruptible);
   const Solution<T> solution = solve(instance.problem, options);
 
   SolveResult result;
@@ -71,6 +80,7 @@ SolveResult solve_in(const Request& request) {
   result.warnings = solution.warnings();
   result.status = to_string(solution.status());
   result.message = solution.message();
+  if (options.verify) result.verification = verification_of(solution);
   result.t_end = static_cast<double>(solution.t_end());
   const Vector<T> last = solution(solution.t_end());
   result.x_end = rounded(last);

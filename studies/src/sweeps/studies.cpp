@@ -14,7 +14,9 @@ Trial adaptive_trial(const Case& subject, double tolerance) {
   const std::size_t usual =
       std::clamp<std::size_t>(4'000'000 / subject.testbed.dimension, 2000, 500'000);
   const std::size_t limit = subject.request.max_steps;
-  return {subject.method.method, 0, tolerance, limit > 0 ? limit : usual};
+  Trial trial{subject.method.method, 0, tolerance, limit > 0 ? limit : usual};
+  trial.verify = subject.request.verify;
+  return trial;
 }
 
 Trial work_trial(const Case& subject, std::size_t index) {

@@ -153,6 +153,7 @@ class TypedTestbed final : public Testbed {
     if (trial.steps == 0) result.rtol = result.atol = trial.tolerance;
     if (trial.exact_start) result.start = instance_.exact;
     result.ignore_breaks = trial.ignore_breaks;
+    result.verify = trial.verify;
     return result;
   }
 
@@ -165,6 +166,7 @@ class TypedTestbed final : public Testbed {
     run.message = solution.message();
     run.error = std::move(errors);
     run.steps = trial.steps > 0 ? trial.steps : run.steps_taken;
+    if (trial.verify) run.verification = verification_of(solution);
     if (trial.steps == 0) run.tolerance = trial.tolerance;
     if (trial.steps > 0 && run.ok()) {
       const std::vector<T> mesh = solution.mesh();

@@ -15,6 +15,7 @@ struct Trial {
   std::size_t max_steps = 0;
   bool exact_start = false;
   bool ignore_breaks = false;
+  bool verify = false;
 };
 
 /// Any number of threads may use one at once.

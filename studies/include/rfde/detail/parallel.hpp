@@ -14,7 +14,8 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& j
 /// For the whole process; 0 for all cores.
 void limit_threads(std::size_t threads);
 
-/// While one exists, a line on a terminal's standard error counts the finished runs.
+/// While one exists, a line on a terminal's standard error counts the finished runs, or follows a
+/// single solve.
 class Progress {
  public:
   explicit Progress(std::string label);
@@ -25,6 +26,8 @@ class Progress {
   static void expect_series(std::size_t count);
   static void series_done();
   static void run_done();
+  /// A single solve has come this share of its way. A smaller share than before is a new solve.
+  static void reached(double share);
 };
 
 }  // namespace rfde::detail

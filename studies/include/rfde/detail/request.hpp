@@ -103,10 +103,13 @@ struct Request {
   std::string parameter;
 
   std::vector<double> tolerances, rtol, atol;
+  bool verify = false;
   std::size_t max_steps = 0;
   double max_step = 0;
   std::vector<std::string> at;
   std::size_t points = 0;
+  /// Not a key: Ctrl-C ends the solve with the part computed, and not the process.
+  bool interruptible = false;
 
   std::vector<double> ratios, point;
 };

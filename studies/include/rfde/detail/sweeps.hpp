@@ -34,6 +34,12 @@ struct Stiffness {
   bool stable;
 };
 
+/// See Solution.
+struct Verified {
+  bool verified;
+  double error_estimate, reliable_until;
+};
+
 struct Run {
   std::size_t steps = 0;
   std::size_t steps_taken = 0;
@@ -46,6 +52,7 @@ struct Run {
   bool lost = false;  ///< See ErrorPoint.
   std::optional<double> tolerance, seconds;
   std::optional<Stiffness> stiffness;
+  std::optional<Verified> verification;
 
   [[nodiscard]] bool ok() const { return status == "success"; }
 };
@@ -97,6 +104,7 @@ struct ErrorCurve {
 struct SolveResult {
   std::vector<std::string> components, warnings;
   std::string status, message;
+  std::optional<Verified> verification;
   double t_end = 0;
   std::vector<double> x_end, t;
   std::vector<std::vector<double>> x;

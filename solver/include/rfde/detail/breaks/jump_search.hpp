@@ -1,6 +1,7 @@
 // Finds the jumps of f that nobody declared.
 #pragma once
 
+#include <rfde/detail/breaks/schedule.hpp>
 #include <rfde/detail/control/norm.hpp>
 #include <rfde/detail/step/probe.hpp>
 
@@ -34,8 +35,9 @@ template <class T>
 class JumpSearch {
  public:
   /// `span` is the length of the whole interval.
-  JumpSearch(const Step<T>& step, const ErrorNorm<T>& norm, Probe<T>& probe, const T& span)
-      : step_(step), norm_(norm), probe_(probe), span_(span) {}
+  JumpSearch(const Step<T>& step, const ErrorNorm<T>& norm, Probe<T>& probe,
+             const Schedule<T>& schedule, const T& span)
+      : step_(step), norm_(norm), probe_(probe), schedule_(schedule), span_(span) {}
 
   /// Whether a search is called for.
   [[nodiscard]] bool suspects() const { return suspect_.has_value(); }
@@ -44,10 +46,10 @@ class JumpSearch {
 
   /// The solve has broken off at t, where x has a breaking point if `is_break`. After a jump that
   /// was located, f may turn the solution back at once.
-  void arrived(bool is_break, bool located_jump, const T& margin) {
+  void arrived(bool is_break, bool located_jump) {
     const T& t = step_.t();
     if (t == pause_) suspect_ = t + (t - paused_from_) / second_look;
-    if (located_jump) suspect_ = t + instant * margin;
+    if (located_jump) suspect_ = t + instant * schedule_.margin(t);
     if (is_break) last_break_ = t;
     pause_ = infinity<T>();
   }
@@ -61,11 +63,11 @@ class JumpSearch {
   }
 
   /// Looks between t and the suspect time, but not past `stop`.
-  JumpFinding<T> search(const T& stop, const T& margin, std::size_t attempts) {
+  JumpFinding<T> search(const T& stop, std::size_t attempts) {
     const T end = std::min(suspect_.value_or(stop), stop);
     suspect_.reset();
     searched_at_ = attempts;
-    const JumpFinding<T> finding = bisect(extrapolate(end), end, margin);
+    const JumpFinding<T> finding = bisect(extrapolate(end), end);
     if (finding.kind == Kind::ahead) {
       paused_from_ = step_.t();
       pause_ = finding.time;
@@ -105,7 +107,7 @@ class JumpSearch {
     return {rows_.data(), step_.dimension(), n, 1, step_.t(), 1 / h};
   }
 
-  JumpFinding<T> bisect(const Piece<T>& piece, const T& end, const T& margin) {
+  JumpFinding<T> bisect(const Piece<T>& piece, const T& end) {
     const T& t = step_.t();
     const Weights<T> weights(norm_, step_);
     Scratch<T> rows(3, step_.stride());
@@ -121,6 +123,7 @@ class JumpSearch {
     T after = end;
     for (int shrunk = 0; gap > least && std::isfinite(gap) && shrunk < 2;) {
       const T time = before + (after - before) / 2;
+      const T margin = schedule_.margin(std::max(magnitude(before), magnitude(after)));
       const bool costly = gap * static_cast<double>(margin) > negligible;
       if (after - before <= margin && (!costly || time == before || time == after)) {
         if (slides(piece, before, after, margin)) return {Kind::sliding};
@@ -162,6 +165,7 @@ class JumpSearch {
   const Step<T>& step_;
   const ErrorNorm<T>& norm_;
   Probe<T>& probe_;
+  const Schedule<T>& schedule_;
   T span_;
   Buffer<T> rows_;
 

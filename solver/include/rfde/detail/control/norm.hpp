@@ -22,6 +22,21 @@ double absolute_tolerance(const Options<T>& options, std::size_t k) {
   return options.atol.size() > 0 ? options.atol[k] : default_atol(options.rtol[k]);
 }
 
+/// The largest rtol, where a component without one counts with its atol.
+template <class T>
+double loosest_tolerance(const Options<T>& options) {
+  double loosest = 0;
+  for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
+    const double rtol = options.rtol[k];
+    loosest = std::max(loosest, rtol > 0 ? rtol : absolute_tolerance(options, k));
+  }
+  return loosest;
+}
+
+/// The true error of a solve may be so many tolerances, and it carries into a time: the argument
+/// of a read, or that of a singularity.
+inline constexpr double error_in_tolerances = 10;
+
 /// The rounding of t blurs x by this times |t x'|. No error estimate can be asked to go below it.
 template <class T>
 T time_rounding() {

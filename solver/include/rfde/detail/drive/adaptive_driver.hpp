@@ -11,6 +11,7 @@
 #include <rfde/detail/drive/pilot.hpp>
 #include <rfde/detail/drive/rounding.hpp>
 #include <rfde/detail/drive/runaway.hpp>
+#include <rfde/detail/drive/survey.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -32,12 +33,13 @@ class AdaptiveDriver {
         cap_(step_, norm_, parts.probe, parts.method),
         schedule_(problem_, parts.options.ignore_breaks ? -1 : parts.method.order, false),
         watch_(schedule_),
-        jumps_(step_, norm_, parts.probe, parts.task.span()),
+        jumps_(step_, norm_, parts.probe, schedule_, parts.task.span()),
         chatter_(step_, norm_, parts.probe),
         pilot_(norm_, control_, start_control_, watch_),
         budget_(parts, norm_),
         rounding_(parts, norm_),
-        runaway_(step_) {
+        runaway_(step_),
+        survey_(parts) {
     for (const T& jump : problem_.jumps) {
       if (jump < problem_.t0) watch_.add(jump, 0);
     }
@@ -47,6 +49,7 @@ class AdaptiveDriver {
   Outcome run(int start_order) {
     State state = arrive(start_order, true);
     while (state != State::done) state = visit(state);
+    survey_.finish(parts_.record.cautions);
     return std::move(outcome_);
   }
 
@@ -83,9 +86,6 @@ class AdaptiveDriver {
   /// A step that ran over a crossing is cut by a rung at least, and halved if that keeps failing.
   static constexpr double least_overrun_cut = 0.95;
   static constexpr int trusted_overruns = 2;
-  /// The true error may be so many tolerances, and it carries into a time: the argument of a read,
-  /// or that of a singularity.
-  static constexpr double error_in_tolerances = 10;
   /// However loose the tolerance, a singularity is placed within this share of its approach.
   static constexpr double widest_singularity = 2e-3;
 
@@ -149,7 +149,7 @@ class AdaptiveDriver {
     watch_.rebase(reads, step_.earliest());
     step_.limit_evaluations(schedule_.next().t - schedule_.margin(schedule_.next().t));
     control_.resume(least_restart * shortest());
-    jumps_.arrived(order != smooth, order <= 1 && !scheduled, margin());
+    jumps_.arrived(order != smooth, order <= 1 && !scheduled);
     if (rounding_.at_spike(shortest())) return fail(explain_singularity(step_));
     return State::review;
   }
@@ -165,8 +165,12 @@ class AdaptiveDriver {
       if (auto limit = budget_.inspect()) return fail(std::move(*limit));
       warn_of_blur();
     }
-    if (parts_.storage.trims() && step_.past().pieces().room() == 0) runaway_.remember();
+    if (parts_.storage.trims() && step_.past().pieces().room() == 0) {
+      runaway_.remember();
+      survey_.update();
+    }
     if (parts_.room() == 0) return fail(explain_memory(step_));
+    if (parts_.interrupted()) return fail(explain_interrupt(t()));
     if (cap_.review(control_.cuts()) || !parts_.guides.empty()) limit_step();
     return jumps_.suspects() ? State::search : step_.continues() ? State::advance : State::start;
   }
@@ -176,7 +180,7 @@ class AdaptiveDriver {
     // The solution follows one piece up to the jump, which must not be longer than a step may be.
     const T furthest =
         std::min(schedule_.next().t, T(t() + std::max(control_.longest(), shortest())));
-    const JumpFinding<T> jump = jumps_.search(furthest, margin(), attempts());
+    const JumpFinding<T> jump = jumps_.search(furthest, attempts());
     if (jump.kind == Kind::sliding) return fail(explain_sliding(step_));
     if (jump.kind == Kind::found) {
       control_.want_at_least(step_.previous_h());
@@ -192,8 +196,7 @@ class AdaptiveDriver {
     const std::size_t steps = step_.past().steps();
     const std::size_t due = std::min(budget_.due_steps(), cap_.due_steps()) - steps;
     pilot_.allow({std::min(T(stop() - schedule_.margin(stop())), control_.limited_until()),
-                  rounding_.may_bind() ? 1 : std::min(due, step_.past().pieces().room()),
-                  cap_.due_cuts()});
+                  rounding_.may_bind() ? 1 : std::min(due, parts_.room()), cap_.due_cuts()});
     return propose(parts_.stepper, control_.longest());
   }
 
@@ -232,14 +235,15 @@ class AdaptiveDriver {
     if (expected < trial_.last_node && !trial_is_shortest() && !(trial_error() <= 1))
       return aim_for(expected);
 
+    const T spare = std::max(margin(), schedule_.margin(std::min(expected, trial_.end)));
     const Crossing<T> crossing =
-        locate_crossing(step_, norm_, watch_, parts_.probe, trial_.end, margin());
-    const T before = std::max(t(), T(crossing.before - margin()));
+        locate_crossing(step_, norm_, watch_, parts_.probe, trial_.end, spare);
+    const T before = std::max(t(), T(crossing.before - spare));
     Scratch<T> slope(1, step_.stride());
     const Reads<T>& reads = parts_.probe(step_.piece(), before, slope[0]);
     const bool fault = static_cast<bool>(reads.fault);
     const Advance<T> advance = too_advanced(reads) ? reads.advance : Advance<T>{};
-    trial_.end = std::min(crossing.after + margin(), trial_.end);
+    trial_.end = std::min(crossing.after + spare, trial_.end);
     trial_.whole = false;
     trial_.order = crossing.order;
     trial_.error = std::max(error_at(before, slope[0]), crossing.error);
@@ -280,7 +284,8 @@ class AdaptiveDriver {
   }
 
   State finish() {
-    const double share = std::min(widest_singularity, error_in_tolerances * loosest_tolerance());
+    const double share =
+        std::min(widest_singularity, error_in_tolerances * loosest_tolerance(parts_.options));
     if (const auto k = runaway_.imminent(share)) return blow_up(*k);
     warn_of_blur();
     return State::done;
@@ -362,18 +367,9 @@ class AdaptiveDriver {
     if (reads.advance.amount == 0) return false;
     const T scale = std::max({T(1), magnitude(t()), step_.h()});
     return reads.advance.amount >
-           step_.rules().rounding + std::min(T(error_in_tolerances * loosest_tolerance() * scale),
-                                             T(std::max(step_.h(), step_.previous_h()) / 4));
-  }
-
-  [[nodiscard]] double loosest_tolerance() const {
-    const Options<T>& options = parts_.options;
-    double loosest = 0;
-    for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
-      const double rtol = options.rtol[k];
-      loosest = std::max(loosest, rtol > 0 ? rtol : absolute_tolerance(options, k));
-    }
-    return loosest;
+           step_.rules().rounding +
+               std::min(T(error_in_tolerances * loosest_tolerance(parts_.options) * scale),
+                        T(std::max(step_.h(), step_.previous_h()) / 4));
   }
 
   /// Takes the least of what the user, stability and the guides allow.
@@ -389,7 +385,7 @@ class AdaptiveDriver {
   }
 
   void warn_of_blur() {
-    if (auto warning = rounding_.blur_warning()) parts_.record.warnings.push_back(*warning);
+    if (auto warning = rounding_.blur_warning()) parts_.record.cautions.blur = *warning;
   }
 
   Parts<T>& parts_;
@@ -409,6 +405,7 @@ class AdaptiveDriver {
   Budget<T> budget_;
   Rounding<T> rounding_;
   Runaway<T> runaway_;
+  Survey<T> survey_;
 
   Trial trial_{};
   Outcome outcome_;

@@ -20,6 +20,7 @@ class Budget {
         probe_(parts.probe),
         norm_(norm),
         end_(parts.task.problem.t_end),
+        most_evaluations_(parts.round.most_evaluations),
         chosen_(parts.options.max_steps > 0),
         most_(chosen_ ? parts.options.max_steps : most_solver_steps),
         inspected_{0, step_.t()},
@@ -30,6 +31,9 @@ class Budget {
   [[nodiscard]] bool inspection_due() const { return steps() >= inspected_.steps + period; }
 
   [[nodiscard]] std::optional<Outcome> exceeded() const {
+    if (step_.evaluations() + probe_.evaluations() > most_evaluations_)
+      return Outcome{Status::step_limit,
+                     "it would take too much work after t = " + text(step_.t())};
     if (steps() < most_) return {};
     return Outcome{Status::step_limit,
                    "the limit of " + text(most_) + " steps was reached at t = " + text(step_.t())};
@@ -95,6 +99,7 @@ class Budget {
   Probe<T>& probe_;
   const ErrorNorm<T>& norm_;
   T end_;
+  std::size_t most_evaluations_;
   bool chosen_;  ///< The user has set the limit.
   std::size_t most_;
   Mark inspected_;

@@ -70,6 +70,11 @@ Outcome explain_divergence(const Step<T>& step) {
 }
 
 template <class T>
+Outcome explain_interrupt(const T& t) {
+  return {Status::interrupted, "the solve was interrupted at t = " + text(t)};
+}
+
+template <class T>
 Outcome explain_memory(const Step<T>& step) {
   return {Status::step_limit, "the stored solution reached max_memory at t = " + text(step.t()) +
                                   ", after " + text(step.past().pieces().count()) +

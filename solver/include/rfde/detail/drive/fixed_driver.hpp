@@ -75,8 +75,8 @@ class FixedDriver {
   /// Takes as much of the stretch as there is room for, and returns how many steps that was.
   std::size_t take(Stepper<T>& stepper, Stretch<T> stretch) {
     stretch.count = std::min(stretch.count, parts_.room());
-    if (stretch.count == 0) {
-      outcome_ = explain_memory(step_);
+    if (stretch.count == 0 || parts_.interrupted()) {
+      outcome_ = stretch.count == 0 ? explain_memory(step_) : explain_interrupt(step_.t());
       return 0;
     }
     const T from = step_.t();

@@ -10,16 +10,34 @@
 
 namespace rfde::detail {
 
-/// The only writer of the record's outputs.
+/// The indices of the times, from the earliest on.
+template <class T>
+std::vector<std::size_t> ascending_order(const std::vector<T>& times) {
+  std::vector<std::size_t> order(times.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
+  return order;
+}
+
+/// Shows the observer the outputs of a solve that is done.
+template <class T>
+void replay_outputs(const Record<T>& record, const Options<T>& options) {
+  const Index d = record.dimension();
+  for (const std::size_t i : ascending_order(record.output_times))
+    options.observer(record.output_times[i], ConstVectorView<T>(record.outputs.data() + i * d, d));
+}
+
+/// Fills the record's outputs as the solve goes on.
 template <class T>
 class Output {
  public:
   Output(Record<T>& record, const Options<T>& options)
-      : record_(record), options_(options), order_(options.output_times.size()) {
+      : record_(record),
+        options_(options),
+        order_(ascending_order(options.output_times)),
+        knots_seen_(record.past.pieces().dropped()) {
     const std::vector<T>& times = options.output_times;
-    std::iota(order_.begin(), order_.end(), 0);
-    std::sort(order_.begin(), order_.end(),
-              [&](std::size_t a, std::size_t b) { return times[a] < times[b]; });
     record.outputs.resize(times.size() * record.dimension());
     if (options.observer || !times.empty()) state_.resize(record.dimension());
   }
@@ -65,7 +83,7 @@ class Output {
   const Options<T>& options_;
   std::vector<std::size_t> order_;  ///< The output times in ascending order.
   std::size_t next_ = 0;
-  std::size_t knots_seen_ = 0;
+  std::size_t knots_seen_;
   std::vector<T> state_;
 };
 

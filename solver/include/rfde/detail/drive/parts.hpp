@@ -1,24 +1,37 @@
 // The parts that every solve has, whichever driver runs it.
 #pragma once
 
+#include <rfde/detail/control/pace.hpp>
 #include <rfde/detail/drive/output.hpp>
 #include <rfde/detail/drive/storage.hpp>
 #include <rfde/detail/drive/task.hpp>
 #include <rfde/detail/step/explicit_stepper.hpp>
 #include <rfde/detail/step/starter.hpp>
 
+#include <algorithm>
+#include <limits>
 #include <memory>
 #include <vector>
 
 namespace rfde::detail {
 
+/// What ties one solve of a verification to the others.
+template <class T>
+struct Round {
+  const Pace<T>* follows = nullptr;  ///< Its steps are at most `share` of these.
+  double share = 1;
+  Pace<T>* pace = nullptr;  ///< Receives its own.
+  std::size_t most_evaluations = std::numeric_limits<std::size_t>::max();
+};
+
 /// It only ties the parts together: each keeps its own state. One driver at a time has it.
 template <class T>
 struct Parts {
-  Parts(const Task<T>& to_solve, const Options<T>& how, const Storage<T>& policy,
-        const ReadRules<T>& rules, Record<T>& result)
+  Parts(const Task<T>& to_solve, const Options<T>& how, const Round<T>& ties,
+        const Storage<T>& policy, const ReadRules<T>& rules, Record<T>& result)
       : task(to_solve),
         options(how),
+        round(ties),
         method(MethodData::of(how.method)),
         storage(policy),
         record(result),
@@ -28,6 +41,8 @@ struct Parts {
         stepper(step, probe, task.kernel, method, task.span()),
         starter(step, method) {
     if (task.guide && options.steps == 0) guides.push_back(task.guide(options));
+    if (round.follows)
+      guides.push_back(std::make_unique<PaceGuide<T>>(*round.follows, round.share));
   }
 
   /// How many steps may be taken before the next call. 0 means that max_memory is reached.
@@ -37,11 +52,22 @@ struct Parts {
       output.deliver();
       storage.make_room(pieces, step.rules().reach);
     }
-    return pieces.room();
+    if (!options.progress) return pieces.room();
+    // A costly f must not keep the user waiting, and a cheap one must not pay for the calls.
+    constexpr std::size_t most_unreported = 64;
+    constexpr std::size_t reports_per_doubling = 8;
+    return std::min(
+        {pieces.room(), most_unreported, 1 + record.past.steps() / reports_per_doubling});
   }
+
+  /// Reports the progress.
+  [[nodiscard]] bool interrupted() const { return options.progress && !options.progress(step.t()); }
+
+  [[nodiscard]] std::size_t evaluations() const { return step.evaluations() + probe.evaluations(); }
 
   const Task<T>& task;
   const Options<T>& options;
+  const Round<T>& round;
   const MethodData& method;
   const Storage<T>& storage;
   Record<T>& record;

@@ -30,6 +30,22 @@ struct Doubt {
   std::string reason;
 };
 
+/// Where a solve's own tolerance means less than it seems to. The texts are empty if they do not
+/// apply, and become warnings unless the solve is verified.
+struct Cautions {
+  std::string blur{};          ///< The rounding of t is above the tolerance.
+  std::string regrowth{};      ///< A component stayed below atol and then grew.
+  std::vector<bool> hidden{};  ///< See Regrowth::hidden.
+};
+
+/// See Solution.
+template <class T>
+struct Verification {
+  bool verified = false;
+  double error_estimate = not_a_number<double>();
+  T reliable_until = not_a_number<T>();
+};
+
 template <class T>
 struct Record {
   Trajectory<T> past;
@@ -40,6 +56,8 @@ struct Record {
   std::vector<T> output_times{};
   std::vector<T> outputs{};         ///< A row for each output time.
   std::optional<Doubt<T>> doubt{};  ///< The first.
+  Cautions cautions{};
+  Verification<T> verification{};
 
   void cast_doubt(const T& from, const std::string& reason) {
     if (doubt) return;

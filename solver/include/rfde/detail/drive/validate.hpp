@@ -76,6 +76,8 @@ void validate(const Options<T>& options, const ProblemFacts<T>& problem, Index d
   require(options.max_step >= 0, "max_step", options.max_step,
           "must be positive, or 0 for no limit");
   require(!options.start || options.steps > 0, "steps", 0, "a given start needs fixed steps");
+  require(!options.verify || options.steps == 0, "steps", options.steps,
+          "only an adaptive solve can be verified");
   for (const T& t : options.output_times) {
     require(t >= problem.t0 && t <= problem.t_end + grid_roundings * rounding, "output_times", t,
             "must lie between t0 and t_end");

@@ -1,0 +1,142 @@
+// Decides how much tighter each solve of a verification is, and when to give up.
+#pragma once
+
+#include <rfde/detail/control/norm.hpp>
+#include <rfde/detail/drive/rounding.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+namespace rfde::detail {
+
+/// Each solve has at most this share of the error of the one before. A tolerance thirty times
+/// tighter mostly gains thirty; the rest is for the luck of the looser solve.
+inline constexpr double error_share = 0.25;
+
+template <class T>
+class Tightening {
+ public:
+  explicit Tightening(const Options<T>& user)
+      : user_(user),
+        rtol_(user.rtol),
+        atol_(user.atol),
+        order_(std::max(1, MethodData::of(user.method).order)) {}
+
+  /// Of the present solve.
+  [[nodiscard]] const Tolerance& rtol() const { return rtol_; }
+  [[nodiscard]] const Tolerance& atol() const { return atol_; }
+
+  /// The steps of a solve are at most this share of those before, which gains error_share.
+  [[nodiscard]] double step_share() const { return std::pow(error_share, 1.0 / order_); }
+
+  /// Whether the error of the present solve may be mostly rounding, which no tolerance lessens.
+  [[nodiscard]] bool is_rounded(const Record<T>& record) const {
+    return loosest() / factor_ < rounded_below(record);
+  }
+  /// Whether the last two solves both had the least rtol.
+  [[nodiscard]] bool exhausted() const { return loosest() / previous_factor_ <= least_rtol(); }
+
+  /// After each solve. One that got further than all before is the measure of the work.
+  void account(const Record<T>& record, bool got_further) {
+    const std::vector<bool>& hidden = record.cautions.hidden;
+    hidden_.resize(std::max(hidden_.size(), hidden.size()));
+    for (std::size_t k = 0; k < hidden.size(); ++k) hidden_[k] = hidden_[k] || hidden[k];
+    const std::size_t evaluations = record.counters.evaluations;
+    spent_ += evaluations;
+    last_cost_ = static_cast<double>(evaluations);
+    if (got_further) allowed_ = std::max(allowed_, most_work * evaluations);
+  }
+  [[nodiscard]] std::size_t spent() const { return spent_; }
+
+  /// The most that the next solve may take. It has room to be twice as dear as expected, since a
+  /// solve that is cut off is wasted.
+  [[nodiscard]] std::size_t most_evaluations() const {
+    return std::max(allowed_ - std::min(allowed_, spent_),
+                    static_cast<std::size_t>(2 * cost(factor_ / previous_factor_)));
+  }
+
+  /// Whether another solve is worth its work. One that is likely to be the last may overdraw.
+  [[nodiscard]] bool affordable(double difference) const {
+    return difference <= usual_factor ? left() > 0 : cost(usual_factor) <= left();
+  }
+
+  /// `difference` is that of the last two solves, in tolerances; 0 if there is only one.
+  void tighten(double difference, const Record<T>& last) {
+    const double step = next_factor(difference, last);
+    previous_factor_ = factor_;
+    factor_ *= step;
+
+    // atol falls with the square of the factor, since the worst errors come from a component that
+    // dips below it and grows again. If one has been below it, it may be all of the difference.
+    const std::size_t count = std::max({rtol_.size(), atol_.size(), hidden_.size()});
+    std::vector<double> rtol(count);
+    std::vector<double> atol(count);
+    for (std::size_t k = 0; k < count; ++k) {
+      const double blamed = !hidden_.empty() && hidden_[k] ? std::min(difference, lost * lost) : 0;
+      rtol[k] = std::max(user_.rtol[k] / factor_, least_rtol());
+      atol[k] = (atol_.size() > 0 ? atol_[k] : absolute_tolerance(user_, k)) /
+                std::max(step * step, blamed * step);
+    }
+    rtol_ = std::move(rtol);
+    atol_ = std::move(atol);
+  }
+
+ private:
+  /// A smaller factor leaves too much to luck, and a larger one costs more than it saves.
+  static constexpr double usual_factor = 30;
+  /// An error of more tolerances than this says only that the solve was lost.
+  static constexpr double lost = 1e6;
+  /// In units of the work of one solve. Any problem may take the evaluations of `free_work`, for
+  /// which a user does not wait.
+  static constexpr std::size_t most_work = 10;
+  static constexpr std::size_t free_work = 20'000;
+  /// A step errs by a twentieth of its tolerance, so up to here rounding is as large.
+  static constexpr double clear_of_rounding = 20;
+
+  static double least_rtol() { return static_cast<double>(state_roundings * epsilon<T>()); }
+
+  [[nodiscard]] double loosest() const { return loosest_tolerance(user_); }
+  [[nodiscard]] double left() const {
+    return static_cast<double>(allowed_) - static_cast<double>(spent_);
+  }
+  /// The rtol below which rounding may prevail: that of x, or that of t, which blurs a step by its
+  /// share of the step's length.
+  static double rounded_below(const Record<T>& record) {
+    const T& t0 = record.past.t0();
+    const T mean_step = (record.end() - t0) / static_cast<Index>(record.past.steps());
+    const T blur =
+        time_rounding<T>() * std::max(magnitude(t0), magnitude(record.end())) / mean_step;
+    return std::max(clear_of_rounding * least_rtol(), static_cast<double>(blur));
+  }
+
+  /// If the difference is so large that the next two solves would differ too, the next one leaps
+  /// ahead, as far as rounding and the work that is left allow for it and one more.
+  [[nodiscard]] double next_factor(double difference, const Record<T>& last) const {
+    if (!last.outcome.ok() || !hidden_.empty()) return usual_factor;
+    const double last_error = difference / (factor_ / previous_factor_);
+    const double room = loosest() / factor_ / usual_factor / rounded_below(last) / 2;
+    double leap = std::min({last_error, room, lost});
+    while (leap > usual_factor && cost(leap) + cost(leap * usual_factor) > left()) leap /= 2;
+    return std::max(leap, usual_factor);
+  }
+
+  /// Of a solve that is so much tighter than the last.
+  [[nodiscard]] double cost(double factor) const {
+    return last_cost_ * std::pow(factor, 1.0 / (order_ + 1));
+  }
+
+  const Options<T>& user_;
+  Tolerance rtol_;
+  Tolerance atol_;
+  std::vector<bool> hidden_;  ///< In any solve so far.
+  int order_;
+  double factor_ = 1;
+  double previous_factor_ = 1;
+  double last_cost_ = 0;
+  std::size_t spent_ = 0;
+  std::size_t allowed_ = free_work;
+};
+
+}  // namespace rfde::detail
