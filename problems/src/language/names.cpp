@@ -34,6 +34,13 @@ bool contains(const std::vector<std::string>& names, const std::string& name) {
 
 }  // namespace
 
+std::string_view function_name(Op op) {
+  for (const auto& [name, known] : functions) {
+    if (known == op) return name;
+  }
+  return "";
+}
+
 void require_arguments(const Formula& formula, const Expr& call, std::size_t count,
                        const std::string& usage) {
   if (call.args.size() == count) return;

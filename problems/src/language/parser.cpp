@@ -176,6 +176,7 @@ class Parser {
     const Token first = take();
     Expr result{.offset = first.offset, .text = first.text};
     if (first.kind == Token::Kind::number) return result;
+    result.opening = token_.offset;
     result.kind = accept("(") ? Expr::Kind::call : Expr::Kind::name;
     if (result.kind == Expr::Kind::call) arguments(result);
     return result;
@@ -186,6 +187,7 @@ class Parser {
       call.args.push_back(nested(&Parser::disjunction));
       call.has_tight_comma = call.has_tight_comma || sees_decimal_comma();
     } while (accept(","));
+    call.closing = token_.offset;
     if (!accept(")")) unexpected("')'");
   }
 
@@ -226,13 +228,17 @@ std::size_t offset_in_file(std::string_view file, std::size_t quote, std::size_t
 
 }  // namespace
 
-void Formula::fail(std::size_t offset, const std::string& cause) const {
+Place Formula::place_at(std::size_t offset) const {
   Place exact = place;
   const SourceText& source = *place.source;
   const bool in_string = source.is_file && source.text[place.offset] == '"';
   exact.offset =
       in_string ? offset_in_file(source.text, place.offset, offset) : place.offset + offset;
-  exact.fail(cause);
+  return exact;
+}
+
+void Formula::fail(std::size_t offset, const std::string& cause) const {
+  place_at(offset).fail(cause);
 }
 
 Formula parse_formula(const JsonValue& value) {

@@ -37,6 +37,8 @@ struct Expr {
   std::size_t offset = 0;
   std::string text{};
   std::vector<Expr> args{};
+  std::size_t opening = 0;  ///< The offsets of a call's brackets.
+  std::size_t closing = 0;
 };
 
 /// An expression with the place where it was written.
@@ -44,7 +46,9 @@ struct Formula {
   Place place;
   Expr root{};
 
-  /// Throws InputError for the character at `offset` in the expression.
+  /// Of the character at `offset` in the expression.
+  [[nodiscard]] Place place_at(std::size_t offset) const;
+  /// Throws InputError for that place.
   [[noreturn]] void fail(std::size_t offset, const std::string& cause) const;
 };
 
@@ -58,6 +62,9 @@ void require_arguments(const Formula& formula, const Expr& call, std::size_t cou
 
 /// The function that `call` names, if any, once its arguments are found to fit.
 std::optional<Op> function_of(const Formula& formula, const Expr& call);
+
+/// How a model spells a function.
+std::string_view function_name(Op op);
 
 /// Fails for a name or call that is neither among `names` nor a function.
 [[noreturn]] void fail_unknown(const Formula& formula, const Expr& expr,

@@ -2,6 +2,8 @@
 
 #include <rfde/detail/unicode.hpp>
 
+#include "model/missing_product.hpp"
+
 #include <map>
 
 namespace rfde::detail {
@@ -122,6 +124,11 @@ ProblemSource parse_model(const std::string& text, const std::string& label) {
   source.attribution = optional_text(file, "source");
   source.equation = equation_text(file.at("equations"));
   source.delay_kind = validate(*model);
+  const std::set<std::string> components(model->canonical_components.begin(),
+                                         model->canonical_components.end());
+  auto equation = model->equations.begin();
+  for (const JsonValue& member : file.at("equations").members())
+    warn_of_missing_products(*equation++, member.expression(), components, source.warnings);
   if (const JsonValue* parameters = file.find("parameters")) {
     for (const JsonValue& member : parameters->members()) {
       source.parameters.emplace_back(one_line(member.key()), member.expression());

@@ -119,8 +119,7 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
   return decode_text(bytes, label);
 }
 
-void Place::fail(const std::string& cause) const {
-  if (!source) throw InputError(cause);
+std::string Place::where() const {
   const std::string_view before = std::string_view(source->text).substr(0, offset);
   const std::string_view line = before.substr(before.rfind('\n') + 1);
   std::string where = source->label;
@@ -134,7 +133,11 @@ void Place::fail(const std::string& cause) const {
         ", column " + std::to_string(1 + std::count_if(line.begin(), line.end(), starts_character));
   }
   if (!field.empty()) where += ", " + field;
-  throw InputError(where + ": " + cause);
+  return where;
+}
+
+void Place::fail(const std::string& cause) const {
+  throw InputError(source ? where() + ": " + cause : cause);
 }
 
 std::string suggestion(std::string_view name, const std::vector<std::string>& candidates) {

@@ -187,6 +187,8 @@ Json run_study(const Request& request) {
     const bool known = std::find(warnings.begin(), warnings.end(), warning) != warnings.end();
     if (!warning.empty() && !known) warnings.push_back(warning);
   }
+  for (const NamedProblem& named : request.problems)
+    warnings.insert(warnings.end(), named.source->warnings.begin(), named.source->warnings.end());
   body["warnings"] = warnings;
   return make_report(kind, body, request.quad ? "quad" : "double", request_json(request));
 }

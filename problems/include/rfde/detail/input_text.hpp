@@ -44,7 +44,9 @@ struct Place {
   std::size_t offset = 0;
   std::string field{};  ///< Such as "equations.x" or "A[1][0]"; may be empty.
 
-  /// Throws InputError("LABEL: line 3, column 14, FIELD: CAUSE").
+  /// "LABEL: line 3, column 14, FIELD". There must be a source.
+  [[nodiscard]] std::string where() const;
+  /// Throws InputError("WHERE: CAUSE").
   [[noreturn]] void fail(const std::string& cause) const;
 };
 

@@ -48,6 +48,8 @@ struct ProblemSource {
   std::string attribution;  ///< May be empty.
   Parameters parameters;    ///< With their defaults.
   std::string text;         ///< The decoded model file; empty for a reference problem.
+  /// What in the file is legal, but may not be meant.
+  std::vector<std::string> warnings{};
 
   std::function<Instance<double>(const Settings&)> make_double;
   std::function<Instance<Quad>(const Settings&)> make_quad;
