@@ -8,7 +8,7 @@ target_link_libraries(rfde_problems PUBLIC rfde::solver
 
 # Only the right-hand sides are worth full optimisation.
 set(hot ${sources})
-list(FILTER hot INCLUDE REGEX "/(catalogue|program)\\.cpp$")
+list(FILTER hot INCLUDE REGEX "/(catalogue|program|window_value)\\.cpp$")
 set_source_files_properties(${hot} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
 target_compile_options(rfde_problems PRIVATE $<$<CONFIG:Release>:-O1>)
 foreach(source IN LISTS sources)
@@ -17,6 +17,8 @@ foreach(source IN LISTS sources)
     set(group text)
   elseif(source MATCHES "/src/method/[a-z_]+\\.cpp$")
     set(group method)
+  elseif(source MATCHES "/src/resolve/[a-z_]+\\.cpp$")
+    set(group resolve)
   endif()
   if(NOT source IN_LIST hot)
     rfde_group(rfde_problems ${group} ${source})

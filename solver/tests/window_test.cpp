@@ -58,6 +58,61 @@ TEST(Window, IsSplitAtJumpsAndMayBeEmptyReversedOrNested) {
   EXPECT_NEAR(detail::evaluate_on_history(problem, 0.0)[0], -0.008 / 6, 1e-16);
 }
 
+/// x' = -∫ k(t - s) x(s) ds over [t - 1, t] with the history 1, one unit of time after t0.
+Solution<double> with_kernel(const Function& kernel, double t0, const Options<>& options) {
+  const auto f = [=](double t, const X& x) {
+    return -x.integral(t - 1, t, [&](double s) { return kernel(t - s) * x(s, 0); });
+  };
+  return solve(equation(f, constant(1), t0, t0 + 1), options);
+}
+
+TEST(Window, SingularEndsAreIntegrated) {
+  // From the series of the Laplace transform.
+  const double expected = -0.1600879066674717;
+  const Function kernel = [](double lag) { return 1 / std::sqrt(lag); };
+  for (const auto& [t0, options, bound] : {std::tuple{0.0, within(1e-11), 1e-10},
+                                           {1000.0, within(1e-9), 1e-8},
+                                           {0.0, fixed("tsglm5", 100), 1e-6}}) {
+    const auto solution = with_kernel(kernel, t0, options);
+    ASSERT_TRUE(solution.ok()) << solution.message();
+    EXPECT_TRUE(solution.warnings().empty()) << solution.warnings().front();
+    EXPECT_NEAR(solution(t0 + 1)[0], expected, bound);
+  }
+}
+
+TEST(Window, StrongSingularitiesKeepTheMassWithinOneRounding) {
+  const auto problem = equation(
+      [](double t, const X& x) {
+        return x.integral(t - 1, t,
+                          [&](double s) { return std::pow(t - s, -0.9) + std::log(s - (t - 1)); });
+      },
+      constant(0), 0, 1);
+  EXPECT_NEAR(detail::evaluate_on_history(problem, 0.3)[0], 9, 1e-12);
+  EXPECT_NEAR(detail::evaluate_on_history(problem, 1e6)[0], 9, 1e-7);
+}
+
+TEST(Window, WhatCannotBeIntegratedIsReported) {
+  const auto divergent = with_kernel([](double lag) { return 1 / lag; }, 0, within(1e-6));
+  EXPECT_EQ(divergent.status(), Status::non_finite);
+  EXPECT_NE(divergent.message().find("diverges"), std::string::npos) << divergent.message();
+
+  const auto inside =
+      with_kernel([](double lag) { return 1e-3 * std::pow(std::abs(lag - 1 / M_PI), -0.9); }, 0,
+                  fixed("tsglm5", 4));
+  ASSERT_FALSE(inside.warnings().empty());
+  EXPECT_NE(inside.warnings().front().find("an integral does not reach"), std::string::npos);
+}
+
+TEST(Window, RoundingNoiseIsNoCauseForDoubt) {
+  const auto f = [](double t, const X& x) {
+    return -x.integral(t - 1, t, [&](double s) { return x(s, 0) - 1; });
+  };
+  const auto solution = solve(equation(f, constant(2), 0, 100), within(1e-14));
+  ASSERT_TRUE(solution.ok()) << solution.message();
+  EXPECT_TRUE(solution.warnings().empty());
+  EXPECT_NEAR(solution(100)[0], 1, 1e-13);
+}
+
 TEST(Window, EndsMakeBreakingPointsTwoOrdersUp) {
   const auto solution = solve(
       equation([](double t, const X& x) { return -x.integral(t - 1, t)[0]; }, constant(1), 0, 5),

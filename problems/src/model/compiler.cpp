@@ -7,84 +7,28 @@
 namespace rfde::detail::inline language {
 namespace {
 
-/// A window in the variable in which the solver can split it at its mesh.
-struct Window {
-  NodeId from;
-  NodeId to;
-  NodeId body;
-  Quad stretch = 1;  ///< How many times as long as the window that was written.
-  bool follows_mesh = false;
-};
-
-/// The times of the body's reads that are linear in the window's variable.
-std::vector<NodeId> moving_read_times(const Graph& graph, NodeId body, int level) {
-  std::vector<NodeId> times;
-  for (const NodeId id : graph.parts({body}, uses_variable(level))) {
-    const NodeId when = graph[id].operands[0];
-    const bool is_read = graph[id].op == Op::read;
-    if (is_read && graph[when].uses < uses_variable(level + 1) &&
-        graph[when].form.is_linear_in(level)) {
-      times.push_back(when);
-    }
-  }
-  return times;
-}
-
-/// The value of the variable at which `linear` equals `target`.
-NodeId solve_for_variable(Graph& graph, NodeId linear, int level, NodeId target) {
-  const Quad slope = graph[linear].form.slope(level);
-  const NodeId rest = graph.substitute(linear, level, {{graph.variable(level), graph.constant(0)}});
-  return graph.apply(Op::divide, graph.apply(Op::subtract, target, rest), graph.constant(slope));
-}
-
-/// Makes the time that is read the variable: x(t - s) over [0, 1] becomes x(u) over [t - 1, t].
-Window in_time_of_read(Graph& graph, const Node& node) {
-  const int level = node.index;
-  Window window{node.operands[0], node.operands[1], node.operands[2]};
-  const std::vector<NodeId> times = moving_read_times(graph, window.body, level);
-  const NodeId variable = graph.variable(level);
-  window.follows_mesh = !times.empty();
-  if (times.empty() || std::find(times.begin(), times.end(), variable) != times.end())
-    return window;
-
-  const NodeId when = times.front();
-  window.stretch = graph[when].form.slope(level);
-  window.from = graph.substitute(when, level, {{variable, window.from}});
-  window.to = graph.substitute(when, level, {{variable, window.to}});
-  window.body = graph.substitute(
-      window.body, level,
-      {{when, variable}, {variable, solve_for_variable(graph, when, level, variable)}});
-  return window;
-}
-
-/// Where a piecewise kernel changes its piece, and where a second read crosses t0.
-std::set<NodeId> split_points(Graph& graph, NodeId body, int level, const Quad& t0) {
-  std::set<NodeId> points;
-  for (const NodeId id : graph.parts({body}, uses_variable(level))) {
-    const NodeId function = graph.switches_at_integers(id) ? no_node : graph.switch_function(id);
-    if (function != no_node && graph[function].uses < uses_variable(level + 1) &&
-        graph[function].form.is_linear_in(level)) {
-      points.insert(solve_for_variable(graph, function, level, graph.constant(0)));
-    }
-  }
-  for (const NodeId when : moving_read_times(graph, body, level)) {
-    if (graph[when].op == Op::variable) continue;
-    points.insert(solve_for_variable(graph, when, level, graph.constant(t0)));
-  }
-  return points;
-}
-
 class Compiler {
  public:
-  Compiler(Graph& graph, const Quad& t0) : graph_(graph), t0_(t0) {}
+  Compiler(Graph& graph, const Surroundings* surroundings)
+      : graph_(graph), surroundings_(surroundings) {}
 
   Code compile(const std::vector<NodeId>& roots) {
     read_whole_states(roots);
     for (const NodeId root : roots) code_.results.push_back(emit(root));
+    note_origins();
     return std::move(code_);
   }
 
  private:
+  void note_origins() {
+    code_.origins.assign(code_.registers, no_instruction);
+    for (Register at = 0; at < next_instruction(); ++at) {
+      const auto [op, out, a, b] = code_.instructions[at];
+      if (op == Op::copy || op == Op::jump) continue;
+      std::fill_n(code_.origins.begin() + out, op == Op::delayed_state ? b : 1, at);
+    }
+  }
+
   Register new_register() { return code_.registers++; }
 
   Register new_constant(const Quad& value) {
@@ -155,7 +99,7 @@ class Compiler {
     if (node.op == Op::time) return 0;
     if (node.op == Op::constant) return new_constant(graph_.value(id));
     if (node.op == Op::select) return emit_select(held_.at(a), b, c);
-    if (is_window(node.op)) return emit_window(node);
+    if (is_window(node.op)) return emit_window(id);
     const Register out = new_register();
     push({node.op, out, a == no_node ? 0 : held_.at(a),
           b == no_node ? static_cast<Register>(node.index) : held_.at(b)});
@@ -196,35 +140,54 @@ class Compiler {
     }
   }
 
-  Register emit_window(const Node& node) {
-    const int level = node.index;
-    const Window window = in_time_of_read(graph_, node);
-    WindowCode code{emit(window.from), emit(window.to), new_register()};
-    code.follows_mesh = window.follows_mesh;
-    for (const NodeId point : split_points(graph_, window.body, level, t0_)) {
-      code.splits.push_back(emit(point));
+  /// Whether a node can be had before a window without a read that a test may rule out.
+  [[nodiscard]] bool is_at_hand(NodeId root) const {
+    std::set<NodeId> seen;
+    for (std::vector<NodeId> pending{root}; !pending.empty();) {
+      const NodeId id = pending.back();
+      pending.pop_back();
+      if (id == no_node || held_.contains(id) || !seen.insert(id).second) continue;
+      const Node& node = graph_[id];
+      if (node.op == Op::read || is_window(node.op)) return false;
+      pending.insert(pending.end(), node.operands.begin(), node.operands.end());
     }
-    emit_invariants(window.body, level);
+    return true;
+  }
+
+  Register emit_window(NodeId id) {
+    const Node node = graph_[id];
+    const auto [from, to, body] = node.operands;
+    const Register first = emit(from);
+    const Register last = emit(to);
+    emit_invariants(body, node.index);
+    WindowCode code{shape_of(
+        graph_, id, [&](NodeId input) { return is_at_hand(input); },
+        surroundings_ != nullptr ? &surroundings_->history : nullptr)};
+    for (const NodeId input : code.shape.inputs) code.inputs.push_back(emit(input));
+    code.from = first;
+    code.to = last;
+    code.variable = new_register();
+    code.first_lane = new_register();
+    if (code.shape.kernel_is_fixed) {
+      code.range = surroundings_ != nullptr
+                       ? range_of_variable(graph_, id, surroundings_->t0, surroundings_->t_end)
+                       : range_of_variable(graph_, id, 0, 0);
+    }
 
     const Register out = new_register();
     const Register head = push({node.op, out});
     const std::size_t count = computed_.size();
-    remember(graph_.variable(level), code.variable);
-    const std::size_t windows_before = code_.windows.size();
-    code.value = emit(window.body);
-    code.effort = code_.windows.size() > windows_before ? 8 : level > 0 ? 32 : 500;
+    remember(graph_.variable(node.index), code.variable);
+    code.value = emit(body);
     forget_after(count);
     code_.instructions[head].a = static_cast<Register>(code_.windows.size());
     code_.instructions[head].b = next_instruction();
     code_.windows.push_back(std::move(code));
-    if (node.op == Op::integral && window.stretch != 1) {
-      push({Op::divide, out, out, new_constant(window.stretch)});
-    }
     return out;
   }
 
   Graph& graph_;
-  Quad t0_;
+  const Surroundings* surroundings_;
   Code code_;
   std::unordered_map<NodeId, Register> held_;
   std::vector<NodeId> computed_;
@@ -232,8 +195,8 @@ class Compiler {
 
 }  // namespace
 
-Code compile(Graph& graph, const std::vector<NodeId>& roots, const Quad& t0) {
-  return Compiler(graph, t0).compile(roots);
+Code compile(Graph& graph, const std::vector<NodeId>& roots, const Surroundings* surroundings) {
+  return Compiler(graph, surroundings).compile(roots);
 }
 
 }  // namespace rfde::detail::inline language

@@ -1,5 +1,6 @@
 #include "model/graph.hpp"
 
+#include <algorithm>
 #include <set>
 
 namespace rfde::detail::inline language {
@@ -81,8 +82,52 @@ NodeId Graph::select(NodeId test, NodeId yes, NodeId no) {
   return add({Op::select, {test, yes, no}});
 }
 
+/// Whether an operation other than a read has an operand of the form a (t - s) + b.
+bool Graph::is_written_in_lag(int level, NodeId body) const {
+  const auto is_lag = [&](NodeId id) {
+    if (id == no_node) return false;
+    const Form& form = nodes_[id].form;
+    return form.rest == 0 && form.time_slope() != 0 && form.time_slope() == -form.slope(level);
+  };
+  const std::vector<NodeId> users = parts({body}, uses_variable(level));
+  return std::any_of(users.begin(), users.end(), [&](NodeId id) {
+    const Node& node = nodes_[id];
+    return node.op != Op::read && node.form.rest != 0 &&
+           std::any_of(node.operands.begin(), node.operands.end(), is_lag);
+  });
+}
+
+/// In the lag a kernel stands still, and a large t does not round away its detail.
 NodeId Graph::window(Op op, int level, NodeId from, NodeId to, NodeId body) {
-  return add({op, {from, to, body}, level});
+  const bool moves = nodes_[from].form.time_slope() == 1 || nodes_[to].form.time_slope() == 1;
+  if (!moves || !is_written_in_lag(level, body)) return add({op, {from, to, body}, level});
+  const auto lag = [&](NodeId id) { return without_cancellation(apply(Op::subtract, time(), id)); };
+  const NodeId s = variable(level);
+  const NodeId in_lag = substitute(body, uses_variable(level), {{s, lag(s)}});
+  return add({op, {lag(to), lag(from), in_lag}, level});
+}
+
+/// A sum in which t or a variable cancels, written without it.
+NodeId Graph::without_cancellation(NodeId id) {
+  const Node node = nodes_[id];
+  if (node.op != Op::add && node.op != Op::subtract) return id;
+  const auto [a, b, unused] = node.operands;
+  if (node.op == Op::subtract && nodes_[b].op == Op::subtract && nodes_[b].operands[0] == a)
+    return nodes_[b].operands[1];
+  const Form& form = node.form;
+  bool cancels = false;
+  for (std::size_t i = 0; i < form.slopes.size(); ++i)
+    cancels = cancels || (form.slopes.at(i) == 0 && nodes_[a].form.slopes.at(i) != 0);
+  if (!cancels || form.rest != 0 || !isfinite(form.low)) return id;
+  NodeId sum = constant(form.low);
+  for (int level = -1; level < static_cast<int>(max_windows); ++level) {
+    const Quad& slope = form.slope(level);
+    if (slope == 0) continue;
+    const NodeId term = level < 0 ? time() : variable(level);
+    sum = apply(slope > 0 ? Op::add : Op::subtract, sum,
+                apply(Op::multiply, constant(abs(slope)), term));
+  }
+  return sum;
 }
 
 std::vector<NodeId> Graph::parts(std::vector<NodeId> roots, Uses uses) const {
@@ -103,16 +148,16 @@ NodeId Graph::rebuild(const Node& node) {
   if (node.op == Op::read) return read(node.index, a);
   if (node.op == Op::select) return select(a, b, c);
   if (node.op == Op::integer_power) return apply(Op::power, a, constant(node.index));
-  return is_function_of_numbers(node.op) ? apply(node.op, a, b)
+  return is_function_of_numbers(node.op) ? without_cancellation(apply(node.op, a, b))
                                          : add({node.op, node.operands, node.index});
 }
 
-NodeId Graph::substitute(NodeId root, int level, std::map<NodeId, NodeId> replacements) {
+NodeId Graph::substitute(NodeId root, Uses variable, std::map<NodeId, NodeId> replacements) {
   const auto replaced = [&](NodeId id) {
     const auto found = replacements.find(id);
     return found == replacements.end() ? id : found->second;
   };
-  for (const NodeId id : parts({root}, uses_variable(level))) {
+  for (const NodeId id : parts({root}, variable)) {
     if (replacements.contains(id)) continue;
     Node node = nodes_[id];
     for (NodeId& operand : node.operands) operand = replaced(operand);

@@ -63,6 +63,7 @@ class Graph {
   /// A function of one or two numbers.
   NodeId apply(Op op, NodeId a, NodeId b = no_node);
   NodeId select(NodeId test, NodeId yes, NodeId no);
+  /// If its kernel is written in t - s, that lag becomes the variable.
   NodeId window(Op op, int level, NodeId from, NodeId to, NodeId body);
 
   [[nodiscard]] const Node& operator[](NodeId id) const { return nodes_[id]; }
@@ -72,8 +73,8 @@ class Graph {
   /// The roots and what they are made of, operands first; only nodes with one of `uses`, if given.
   [[nodiscard]] std::vector<NodeId> parts(std::vector<NodeId> roots, Uses uses = 0) const;
 
-  /// `root` with nodes replaced. Those to be replaced depend on the variable at `level`.
-  NodeId substitute(NodeId root, int level, std::map<NodeId, NodeId> replacements);
+  /// `root` with nodes replaced. Those to be replaced depend on `variable`.
+  NodeId substitute(NodeId root, Uses variable, std::map<NodeId, NodeId> replacements);
 
   /// What changes its sign (or, see `switches_at_integers`, its whole part) where a piecewise
   /// operation changes its piece. `no_node` for other operations.
@@ -84,6 +85,8 @@ class Graph {
   NodeId add(Node node);
   NodeId append(const Node& node);
   NodeId rebuild(const Node& node);
+  NodeId without_cancellation(NodeId id);
+  [[nodiscard]] bool is_written_in_lag(int level, NodeId body) const;
   void charge(std::size_t work) const;
 
   std::vector<Node> nodes_;

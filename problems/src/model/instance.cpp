@@ -2,9 +2,11 @@
 #include "interval.hpp"
 #include "model/lowering.hpp"
 #include "model/model_file.hpp"
+#include "model/past_access.hpp"
 #include "model/program.hpp"
 #include "model/structure.hpp"
 #include "residual.hpp"
+#include "resolve/forcing.hpp"
 
 #include <algorithm>
 
@@ -20,6 +22,10 @@ struct Compiled {
   std::vector<Quad> exact_kinks;
   std::vector<Quad> initial;  ///< Empty if the history's value serves.
   bool switches_known = true;
+  /// Why f may have features that no step meets, if it may, and from when.
+  const char* doubt = nullptr;
+  Quad doubt_from;
+  std::shared_ptr<const Curves> forcing;
   Code f;
   Code history;
   Code exact;
@@ -50,15 +56,24 @@ Roots lower(const Model& model, Lowering& lowering, Compiled& compiled) {
   return roots;
 }
 
+/// How far back the equations read or, if that is not known, how far one may expect.
+Quad likely_reach(const Compiled& compiled) {
+  constexpr int least_guess = 100;
+  return compiled.delays.largest.value_or(
+      std::max(Quad(compiled.t_end - compiled.t0), Quad(least_guess)));
+}
+
 void find_jumps(const Model& model, Graph& graph, const Roots& roots, Compiled& compiled) {
   const Quad t0 = compiled.t0;
-  const Quad reach =
-      compiled.delays.largest.value_or(std::max(Quad(compiled.t_end - t0), Quad(100)));
-  const Switches before = find_switches(graph, roots.history, t0 - reach, t0,
+  const Switches before = find_switches(graph, roots.history, t0 - likely_reach(compiled), t0,
                                         !compiled.delays.largest, model.history_place);
   const Switches after =
       find_switches(graph, roots.equations, t0, compiled.t_end, false, model.equations_place);
   compiled.switches_known = before.complete && after.complete;
+  if (before.uncertain_from || after.uncertain_from) {
+    compiled.doubt = "the switches of a test that depends on t could not all be found";
+    compiled.doubt_from = before.uncertain_from ? t0 : after.uncertain_from.value_or(t0);
+  }
   std::vector<Quad>& jumps = compiled.jumps;
   jumps.insert(jumps.end(), before.times.begin(), before.times.end());
   jumps.insert(jumps.end(), after.times.begin(), after.times.end());
@@ -78,6 +93,23 @@ void find_initial_value(const Model& model, Lowering& lowering, Compiled& compil
   if (initial != from_history && !model.initial.empty()) compiled.initial = initial;
 }
 
+void add_forcing(Graph& graph, const Roots& roots, HistoryFeatures& history, Compiled& compiled) {
+  Forcing forcing;
+  try {
+    forcing = find_forcing(graph, roots.equations, history, compiled.t0, compiled.t_end);
+  } catch (const InputError&) {
+    // The graph is full, but the model itself has fitted.
+    forcing.complete = false;
+  }
+  compiled.forcing = forcing.curves;
+  std::vector<Quad>& jumps = compiled.jumps;
+  jumps.insert(jumps.end(), forcing.history_marks.begin(), forcing.history_marks.end());
+  std::sort(jumps.begin(), jumps.end());
+  if (forcing.complete) return;
+  compiled.doubt = "the history or the forcing has more features than can be followed";
+  compiled.doubt_from = compiled.t0;
+}
+
 Compiled compile_model(const Model& model, const Settings& settings) {
   std::vector<Parameter> parameters = model.parameters;
   override_parameters(parameters, settings.parameters, model.name);
@@ -89,10 +121,15 @@ Compiled compile_model(const Model& model, const Settings& settings) {
   require_interval(compiled.t0, compiled.t_end, end);
   Graph& graph = lowering.graph;
   find_jumps(model, graph, roots, compiled);
-  compiled.f = compile(graph, roots.equations, compiled.t0);
+  HistoryFeatures history(graph, roots.history, compiled.t0, likely_reach(compiled),
+                          compiled.delays.largest.has_value(), compiled.jumps);
+  const Surroundings surroundings{history, compiled.t0, compiled.t_end};
+  compiled.f = compile(graph, roots.equations, &surroundings);
+  compiled.f.names = compiled.components;
   compiled.history = compile(graph, roots.history);
   compiled.exact = compile(graph, roots.exact);
   find_initial_value(model, lowering, compiled);
+  add_forcing(graph, roots, history, compiled);
   return compiled;
 }
 
@@ -132,6 +169,16 @@ Instance<T> build(const Compiled& compiled) {
   if (compiled.delays.largest) problem.max_delay = static_cast<T>(*compiled.delays.largest);
   problem.f = [program = std::make_shared<const Program<T>>(compiled.f)](
                   T t, const Past<T>& x, VectorView<T> dx) { (*program)(t, &x, dx.data()); };
+  if (compiled.doubt != nullptr) {
+    problem.f = [f = problem.f, reason = compiled.doubt,
+                 from = static_cast<T>(compiled.doubt_from)](T t, const Past<T>& x,
+                                                             VectorView<T> dx) {
+      if (t >= from) PastAccess<T>(x).reader().cast_doubt(reason);
+      f(t, x, dx);
+    };
+  }
+  if (compiled.forcing)
+    problem.guide = guide_along<T>(compiled.forcing, compiled.t0, compiled.t_end);
   problem.history = function_of_time<T>(compiled.history);
   if (!compiled.exact.results.empty()) {
     instance.exact = after_history<T>(problem, function_of_time<T>(compiled.exact));

@@ -123,7 +123,8 @@ void Lowering::note_read(NodeId when, int level) {
     note_read(when, level - 1);
   } else {
     for (const NodeId end : {windows_[level].from, windows_[level].to}) {
-      note_read(graph.substitute(when, level, {{graph.variable(level), end}}), level - 1);
+      note_read(graph.substitute(when, uses_variable(level), {{graph.variable(level), end}}),
+                level - 1);
     }
   }
 }

@@ -1,37 +1,30 @@
 #include "model/program.hpp"
 
 #include <rfde/detail/integer_power.hpp>
-#include <rfde/detail/past/peak_search.hpp>
-#include <rfde/detail/past/quadrature.hpp>
+
+#include "model/evaluation.hpp"
 
 #include <boost/container/small_vector.hpp>
 
 #include <algorithm>
 
 namespace rfde::detail::inline language {
-namespace {
-
-/// For a window that no mesh divides. NaN if `panels` bisections do not settle it.
-template <class T>
-T plain_integral(const Integrand<T>& g, const T& from, const T& to, int panels) {
-  T allowed = 0;
-  const T value = checked_integral<31>(g, from, to, integral_rounding<T>(), allowed, panels);
-  return panels >= 0 ? value : not_a_number<T>();
-}
-
-template <class T>
-T plain_maximum(const Integrand<T>& g, const T& from, const T& to, int samples) {
-  PeakSearch<T> search(g, from);
-  for (int i = 1; i <= samples; ++i) search.sample(from + (to - from) * i / samples);
-  return search.finish();
-}
-
-}  // namespace
 
 template <class T>
 Program<T>::Program(Code code) : code_(std::move(code)) {
   for (const auto& [where, value] : code_.constants)
     constants_.emplace_back(where, static_cast<T>(value));
+  for (const WindowCode& window : code_.windows) {
+    std::optional<Division<T>>& division = divisions_.emplace_back();
+    if (!window.range) continue;
+    division = divide<T>(window.shape, static_cast<T>(window.range->first),
+                         static_cast<T>(window.range->second), {});
+    // The range may be far longer than the window is at any one time.
+    const auto [from, to] = std::pair(window.from, window.to);
+    const bool moves = from == 0 || to == 0 || code_.origins[from] != no_instruction ||
+                       code_.origins[to] != no_instruction;
+    if (!division->complete && moves) division.reset();
+  }
 }
 
 template <class T>
@@ -39,13 +32,21 @@ void Program<T>::operator()(const T& t, const Past<T>* past, T* out) const {
   boost::container::small_vector<T, 256> registers(code_.registers, boost::container::default_init);
   registers[0] = t;
   for (const auto& [where, value] : constants_) registers[where] = value;
-  run(0, code_.instructions.size(), registers.data(), past);
-  for (const Register result : code_.results) *out++ = registers[result];
+  Evaluation<T> evaluation(*this, registers.data(), past);
+  evaluation.run(0, code_.instructions.size());
+  for (std::size_t k = 0; k < code_.results.size(); ++k) {
+    using std::isfinite;
+    out[k] = registers[code_.results[k]];
+    if (!isfinite(out[k]) && past != nullptr) [[unlikely]]
+      evaluation.explain(k);
+  }
 }
 
 template <class T>
-void Program<T>::run(std::size_t first, std::size_t last, T* r, const Past<T>* past) const {
+void Evaluation<T>::run(std::size_t first, std::size_t last) {
   using std::sqrt, std::exp, std::sin, std::cos, std::isnan;
+  T* const r = r_;
+  const Past<T>* const past = past_;
   const Instruction* const instructions = code_.instructions.data();
   for (std::size_t at = first; at < last; ++at) {
     const auto [op, out, a, b] = instructions[at];
@@ -57,7 +58,7 @@ void Program<T>::run(std::size_t first, std::size_t last, T* r, const Past<T>* p
       case Op::divide: r[out] = r[a] / r[b]; break;
       case Op::negate: r[out] = -r[a]; break;
       case Op::integer_power: r[out] = integer_power(r[a], b); break;
-      case Op::sqrt: r[out] = sqrt(r[a]); break;
+      case Op::sqrt: r[out] = r[a] < 0 ? on_edge(at) : T(sqrt(r[a])); break;
       case Op::exp: r[out] = exp(r[a]); break;
       case Op::sin: r[out] = sin(r[a]); break;
       case Op::cos: r[out] = cos(r[a]); break;
@@ -78,49 +79,25 @@ void Program<T>::run(std::size_t first, std::size_t last, T* r, const Past<T>* p
         break;
       case Op::integral:
       case Op::maximum:
-        r[out] = window(at, r, past);
+        r[out] = window(at);
         at = b - 1;
         break;
       default:
         r[out] = apply(op, r[a], r[b]);
+        if (isnan(r[out])) [[unlikely]]
+          r[out] = on_edge(at);
     }
   }
 }
 
 template <class T>
-T Program<T>::window(std::size_t at, T* r, const Past<T>* past) const {
-  using std::isfinite;
-  const Instruction& head = code_.instructions[at];
-  const WindowCode& code = code_.windows[head.a];
-  const T from = r[code.from];
-  const T to = r[code.to];
-  if (!isfinite(from) || !isfinite(to)) return not_a_number<T>();
-  boost::container::small_vector<T, 8> ends{std::min(from, to), std::max(from, to)};
-  for (const Register split : code.splits) {
-    if (ends[0] < r[split] && r[split] < ends[1]) ends.push_back(r[split]);
-  }
-  std::sort(ends.begin(), ends.end());
-
-  const auto g = [&](T s) {
-    r[code.variable] = s;
-    run(at + 1, head.b, r, past);
-    return r[code.value];
-  };
-  const bool is_integral = head.op == Op::integral;
-  const auto piece = [&](const T& low, const T& high) -> T {
-    if (code.follows_mesh) {
-      return is_integral ? past->integral(low, high, g) : past->maximum(low, high, g);
-    }
-    return is_integral ? plain_integral(Integrand<T>(&g), low, high, code.effort)
-                       : plain_maximum(Integrand<T>(&g), low, high, code.effort);
-  };
-  T result = piece(ends[0], ends[1]);
-  for (std::size_t i = 2; i < ends.size(); ++i) {
-    result = apply(is_integral ? Op::add : Op::max, result, piece(ends[i - 1], ends[i]));
-  }
-  return is_integral && to < from ? T(-result) : result;
+T Evaluation<T>::window(std::size_t at) {
+  const auto expression = sampler(at);
+  return window(at, expression).value;
 }
 
+template class Evaluation<double>;
+template class Evaluation<Quad>;
 template class Program<double>;
 template class Program<Quad>;
 

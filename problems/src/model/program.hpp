@@ -4,7 +4,10 @@
 #include <rfde/past.hpp>
 
 #include "model/graph.hpp"
+#include "resolve/window_shape.hpp"
 
+#include <optional>
+#include <string>
 #include <utility>
 #include <vector>
 
@@ -25,17 +28,18 @@ struct Instruction {
   Register b = 0;
 };
 
+inline constexpr Register no_instruction = ~Register{0};
+
 struct WindowCode {
+  WindowShape shape;
+  std::vector<Register> inputs{};  ///< Those of the shape.
   Register from = 0;
   Register to = 0;
   Register variable = 0;
   Register value = 0;
-  /// Values of the variable at which the expression is not smooth, besides the solver's mesh.
-  std::vector<Register> splits{};
-  /// Whether the variable is a time at which the expression reads the past.
-  bool follows_mesh = false;
-  /// If not, how many parts it may be cut into: few for windows within each other.
-  int effort = 0;
+  Register first_lane = 0;  ///< Holds the lane at which the window began to read.
+  /// If the kernel is fixed: a range of the variable that can be divided once and for all.
+  std::optional<std::pair<Quad, Quad>> range{};
 };
 
 struct Code {
@@ -44,10 +48,20 @@ struct Code {
   std::vector<std::pair<Register, Quad>> constants;
   std::vector<WindowCode> windows;
   std::vector<Register> results;
+  std::vector<Register> origins;   ///< For each register, the instruction that writes it, if any.
+  std::vector<std::string> names;  ///< Of the components, if these are their equations.
 };
 
-/// `t0` is where the past stops being smooth, if the roots read it.
-Code compile(Graph& graph, const std::vector<NodeId>& roots, const Quad& t0 = 0);
+/// What the equations are compiled for.
+struct Surroundings {
+  HistoryFeatures& history;
+  Quad t0;
+  Quad t_end;
+};
+
+/// `surroundings` may be null if no root uses the state.
+Code compile(Graph& graph, const std::vector<NodeId>& roots,
+             const Surroundings* surroundings = nullptr);
 
 /// For double and Quad. It is immutable, so any number of threads may run it.
 template <class T>
@@ -58,12 +72,17 @@ class Program {
   /// Writes a value for each root. `past` may be null if no root uses the state.
   void operator()(const T& t, const Past<T>* past, T* out) const;
 
- private:
-  void run(std::size_t first, std::size_t last, T* registers, const Past<T>* past) const;
-  T window(std::size_t at, T* registers, const Past<T>* past) const;
+  [[nodiscard]] const Code& code() const { return code_; }
+  /// Null unless that window has a `range`.
+  [[nodiscard]] const Division<T>* division(std::size_t window) const {
+    const std::optional<Division<T>>& prepared = divisions_[window];
+    return prepared ? &*prepared : nullptr;
+  }
 
+ private:
   Code code_;
   std::vector<std::pair<Register, T>> constants_;
+  std::vector<std::optional<Division<T>>> divisions_;
 };
 
 }  // namespace rfde::detail::inline language

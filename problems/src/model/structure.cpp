@@ -1,12 +1,25 @@
 #include "model/structure.hpp"
 
 #include "model/program.hpp"
+#include "resolve/crossings.hpp"
+#include "resolve/explicit_parts.hpp"
 
 #include <algorithm>
 #include <set>
 
 namespace rfde::detail::inline language {
 namespace {
+
+/// What all tests that are not linear may cost together; each of the two takes a few seconds.
+constexpr std::size_t most_switch_work = 20'000'000;
+constexpr std::size_t most_switch_operations = 20'000'000;
+/// In operations: storing a time or compiling an operation, and a window.
+constexpr std::size_t insertion_cost = 10;
+constexpr std::size_t window_cost = 100;
+/// Where bounds fail, a test is sampled so often for each unit of time, and within these counts.
+constexpr int samples_per_unit = 20;
+constexpr int fewest_switch_samples = 2000;
+constexpr int most_switch_samples = 200'000;
 
 class SwitchFinder {
  public:
@@ -22,7 +35,7 @@ class SwitchFinder {
     if (slope == 0) return;
     if (!at_integers) {
       const Quad time = -form.low / slope;
-      if (time <= to_ + gap_ && (also_earlier || time >= from_ - gap_)) add(time);
+      if (time <= to_ + gap_ && (also_earlier || time >= from_ - gap_)) add_exact(time);
       return;
     }
     const Quad first = slope * (from_ - gap_) + form.low;
@@ -30,77 +43,72 @@ class SwitchFinder {
     if (!(abs(last - first) <= max_switches)) fail();
     const Quad lowest = ceil(std::min(first, last));
     const auto count = static_cast<int>(floor(std::max(first, last)) - lowest);
-    for (int i = 0; i <= count && spend(10); ++i) add((lowest + i - form.low) / slope);
+    operations_ += insertion_cost * (count + 1);
+    for (int i = 0; i <= count && operations_ < most_switch_operations; ++i)
+      add_exact((lowest + i - form.low) / slope);
+    if (operations_ >= most_switch_operations) distrust(from_);
   }
 
-  /// Samples the function, also beside the switches of its operands, and bisects each change.
-  void add_sampled(NodeId function, bool at_integers) {
-    if (!within_budget()) return;
-    const Code code = compile(graph_, {function});
-    const std::size_t cost = 2 + code.instructions.size() * (code.windows.empty() ? 1 : 100);
-    const Program<Quad> program(code);
-    const auto piece = [&](const Quad& t) {
-      Quad value = std::numeric_limits<Quad>::quiet_NaN();
-      if (spend(cost)) program(t, nullptr, &value);
-      return apply(at_integers ? Op::floor : Op::step, value, value);
-    };
-    Quad left = from_ - gap_;
-    Quad left_piece = piece(left);
-    for (const Quad& right : sample_times()) {
-      const Quad right_piece = piece(right);
-      while (left_piece != right_piece && isfinite(left_piece) && isfinite(right_piece)) {
-        left = first_change(piece, left, right, left_piece);
-        left_piece = piece(left);
-        if (isfinite(left_piece)) add(left);
+  /// The function may jump at the switches of its operands, which must have been added.
+  void add_nonlinear(NodeId function, bool at_integers) {
+    if (operations_ >= most_switch_operations) return distrust(from_);
+    const Program<Quad> program(compile(graph_, {function}));
+    const Code& code = program.code();
+    const std::size_t cost =
+        2 + code.instructions.size() * (code.windows.empty() ? 1 : window_cost);
+    const bool is_explicit = ExplicitParts(graph_, {function}).contains(function);
+    const Curves curve = is_explicit ? Curves(graph_, {function}) : Curves();
+    const Quad samples = std::clamp<Quad>(samples_per_unit * (to_ - from_), fewest_switch_samples,
+                                          most_switch_samples);
+    Crossings<Quad> crossings(
+        [&](const Quad& t) {
+          Quad value;
+          program(t, nullptr, &value);
+          return value;
+        },
+        is_explicit ? std::optional(Bounds(curve)) : std::nullopt,
+        std::vector<Quad>(at_integers ? 0 : 1, 0),
+        {most_switch_work - std::min(work_, most_switch_work), (to_ - from_) / samples,
+         (most_switch_operations - operations_) / cost,
+         max_switches - std::min(nonlinear_, max_switches)});
+    Quad start = from_ - gap_;
+    if (!is_explicit || curve.has(is_piecewise)) {
+      for (auto time = times_.lower_bound(from_); time != times_.end(); ++time) {
+        if (start < *time - gap_) crossings.search(start, *time - gap_);
+        start = *time + gap_;
       }
-      left = right;
-      left_piece = right_piece;
     }
-    if (!within_budget() && times_.size() > max_switches / 20) fail();
+    if (start < to_ + gap_) crossings.search(start, to_ + gap_);
+    for (const Quad& time : crossings.found()) nonlinear_ += add(time) ? 1 : 0;
+    work_ += crossings.work();
+    operations_ += (crossings.values() + insertion_cost) * cost;
+    if (const auto& time = crossings.uncertain_from()) distrust(*time);
   }
 
-  [[nodiscard]] bool within_budget() const { return work_ < 20'000'000; }
   [[nodiscard]] std::vector<Quad> times() const { return {times_.begin(), times_.end()}; }
+  [[nodiscard]] const std::optional<Quad>& uncertain_from() const { return uncertain_from_; }
 
  private:
-  bool spend(std::size_t work) {
-    work_ += work;
-    return within_budget();
+  void distrust(const Quad& time) {
+    uncertain_from_ = std::min(time, uncertain_from_.value_or(time));
   }
 
-  [[nodiscard]] std::set<Quad> sample_times() const {
-    const int count =
-        static_cast<int>(std::clamp(Quad(20 * (to_ - from_)), Quad(2000), Quad(200'000)));
-    std::set<Quad> points{from_ + gap_, to_ - gap_, to_ + gap_};
-    for (int i = 1; i < count; ++i) points.insert(points.end(), from_ + (to_ - from_) * i / count);
-    for (const Quad& time : times_) {
-      if (time > from_ + gap_ && time < to_ - gap_) points.insert({time - gap_, time + gap_});
-    }
-    return points;
+  void add_exact(const Quad& time) {
+    if (add(time) && times_.size() - nonlinear_ > max_switches) fail();
   }
 
-  template <class Piece>
-  Quad first_change(const Piece& piece, Quad left, Quad right, const Quad& left_piece) const {
-    for (int i = 0; i < std::numeric_limits<Quad>::digits && within_budget(); ++i) {
-      const Quad middle = (left + right) / 2;
-      (piece(middle) == left_piece ? left : right) = middle;
-    }
-    return right;
-  }
-
-  void add(Quad time) {
+  /// False if the time is known already.
+  bool add(Quad time) {
     for (const Quad& end : {from_, to_}) {
       if (abs(time - end) <= gap_) time = end;
     }
     const auto near = times_.lower_bound(time - gap_);
-    if (near == times_.end() || *near > time + gap_) times_.insert(time);
-    if (times_.size() > max_switches) fail();
+    return (near == times_.end() || *near > time + gap_) && times_.insert(time).second;
   }
 
   [[noreturn]] void fail() const {
     place_.fail("the expressions jump too often in the interval: the limit is " +
-                std::to_string(max_switches) +
-                " times, and lower for tests that are not linear in t");
+                std::to_string(max_switches) + " times");
   }
 
   Graph& graph_;
@@ -109,7 +117,10 @@ class SwitchFinder {
   Quad gap_;  ///< Times closer than this are one.
   const Place& place_;
   std::set<Quad> times_;
+  std::optional<Quad> uncertain_from_;
+  std::size_t nonlinear_ = 0;  ///< How many of the times come from such tests.
   std::size_t work_ = 0;
+  std::size_t operations_ = 0;
 };
 
 }  // namespace
@@ -160,12 +171,12 @@ Switches find_switches(Graph& graph, const std::vector<NodeId>& roots, const Qua
     if (graph[function].form.is_linear_in_time()) {
       finder.add_linear(graph[function].form, graph.switches_at_integers(id), also_earlier);
     } else if (graph[function].uses == uses_time) {
-      finder.add_sampled(function, graph.switches_at_integers(id));
+      finder.add_nonlinear(function, graph.switches_at_integers(id));
     } else {
       complete = false;
     }
   }
-  return {finder.times(), complete && finder.within_budget()};
+  return {finder.times(), complete && !finder.uncertain_from(), finder.uncertain_from()};
 }
 
 }  // namespace rfde::detail::inline language

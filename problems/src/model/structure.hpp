@@ -28,10 +28,13 @@ struct Switches {
   std::vector<Quad> times;  ///< Ascending.
   /// False if the expressions switch at other times too, which depend on the solution.
   bool complete = true;
+  /// From when switches that depend on t alone may be missing.
+  std::optional<Quad> uncertain_from{};
 };
 
 /// Where if, abs, floor and the like change their piece in [from, to], and, if `also_earlier`,
-/// where those with a test linear in t do so before. Fails at `place` beyond max_switches.
+/// where those with a test linear in t do so before. Fails at `place` if those switch more than
+/// max_switches times.
 Switches find_switches(Graph& graph, const std::vector<NodeId>& roots, const Quad& from,
                        const Quad& to, bool also_earlier, const Place& place);
 

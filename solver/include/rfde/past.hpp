@@ -20,6 +20,10 @@ inline constexpr int dynamic = Eigen::Dynamic;
 template <class T, int Size>
 using ColumnOf = Eigen::Matrix<T, Size == scalar ? 1 : Size, 1>;
 
+/// For compiled models, which divide their windows themselves.
+template <class T>
+class PastAccess;
+
 /// `Size` and `Degree` are `dynamic` unless the kernel knows them. It is valid only while f runs.
 template <class T, int Size, int Degree, class View = Eigen::Map<const ColumnOf<T, Size>>>
 class BasicPast {
@@ -105,6 +109,8 @@ class BasicPast {
   }
 
  private:
+  friend class PastAccess<T>;
+
   [[nodiscard]] Index stride() const {
     return Size == dynamic ? reader_.past().pieces().stride() : padded(Size);
   }
@@ -136,16 +142,29 @@ class BasicPast {
     for (Index k = 0, d = size(); k < d; ++k) out[k] = components<T>(source, k);
   }
 
-  /// The window's ends take a lane each, so that their breaking points are found. Every call of g
-  /// shares the lanes after those.
+  /// The window's ends take a lane each, so that their breaking points are found.
   template <class Operation, class G>
   T over_window(Operation operation, int smoothing, const T& from, const T& to, const G& g) const {
     using std::isfinite;
-    for (const T& end : {from, to}) {
-      find(end);
-      reader_.set_smoothing(lane_ - 1, smoothing);
-    }
+    const std::size_t lane = lane_;
+    watch(from, smoothing);
+    watch(to, smoothing);
     if (!isfinite(from) || !isfinite(to)) return not_a_number<T>();
+    return in_shared_lanes(g, [&](const Integrand<T>& integrand) {
+      // An empty window must use the same lanes as any other.
+      if (from == to) integrand(to);
+      return operation(reader_, lane, from, to, integrand);
+    });
+  }
+
+  void watch(const T& s, int smoothing) const {
+    find(s);
+    reader_.set_smoothing(lane_ - 1, smoothing);
+  }
+
+  /// Returns use(integrand), where every call of the integrand calls g with the same lanes.
+  template <class G, class Use>
+  T in_shared_lanes(const G& g, const Use& use) const {
     const std::size_t first = lane_;
     std::size_t last = first;
     const auto call = [&](const T& s) {
@@ -154,9 +173,7 @@ class BasicPast {
       last = std::max(last, lane_);
       return value;
     };
-    // An empty window must use the same lanes as any other.
-    if (from == to) call(to);
-    T result = operation(reader_, from, to, Integrand<T>(&call));
+    T result = use(Integrand<T>(&call));
     for (lane_ = first; lane_ < last; ++lane_) reader_.set_smoothing(lane_, 0);
     return result;
   }

@@ -25,6 +25,9 @@ template <class T>
 Outcome explain_fault(const Step<T>& step, const Fault<T>& fault) {
   const std::string read =
       "at t = " + text(fault.time) + ", f read x(" + text(fault.argument) + ")";
+  const Reads<T>& reads = step.reads();
+  const bool is_recent = !reads.explanation.empty() && reads.explained_after == step.past().steps();
+  const std::string because = is_recent ? ": " + reads.explanation : "";
   switch (fault.cause) {
     case Status::advanced_argument:
       return explain_advance(Advance<T>{fault.argument - fault.time, fault.time});
@@ -33,10 +36,10 @@ Outcome explain_fault(const Step<T>& step, const Fault<T>& fault) {
       return {fault.cause,
               read + ", which is outside the history: max_delay is " + text(step.rules().reach, 8)};
     case Status::non_finite:
-      return {fault.cause, read + ": the argument is not finite"};
+      return {fault.cause, read + ": the argument is not finite" + because};
     default:
       return {Status::non_finite,
-              "f or the solution is not finite in the step from t = " + text(step.t())};
+              "f or the solution is not finite in the step from t = " + text(step.t()) + because};
   }
 }
 

@@ -106,8 +106,8 @@ Solution<T> solve(const DynamicProblem<T>& problem, const Options<T>& options) {
 /// Compiles the solver for a number type.
 #define RFDE_INSTANTIATE(T)                                                               \
   template class rfde::detail::Reader<T>;                                                 \
-  template T rfde::detail::window_integral(const Reader<T>&, T, T, Integrand<T>);         \
-  template T rfde::detail::window_maximum(const Reader<T>&, T, T, Integrand<T>);          \
+  template T rfde::detail::window_integral(Reader<T>&, std::size_t, T, T, Integrand<T>);  \
+  template T rfde::detail::window_maximum(Reader<T>&, std::size_t, T, T, Integrand<T>);   \
   template rfde::detail::Record<T> rfde::detail::run(const Task<T>&, StateFunction<T>,    \
                                                      const Options<T>&);                  \
   template std::vector<T> rfde::detail::evaluate_on_history(const DynamicProblem<T>&, T); \

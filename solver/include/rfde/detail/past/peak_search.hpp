@@ -19,6 +19,25 @@ class PeakSearch {
   PeakSearch(const Integrand<T>& g, const T& from)
       : g_(g), before_(from), last_(from), value_(g(from)), best_(value_) {}
 
+  /// Samples evenly from the last sample to `end`. Where the function may jump at the start or the
+  /// end, either limit may be the maximum; `scale` is the size whose rounding blurs their place.
+  void cover(const T& end, int samples, bool jumps_at_start, bool jumps_at_end, const T& scale) {
+    constexpr int roundings = 8;
+    const T start = last_;
+    const T inset = roundings * epsilon<T>() * scale;
+    const bool has_room = 4 * samples * inset < end - start;
+    if (has_room && jumps_at_start) sample(start + inset);
+    for (int k = 1; k < samples; ++k) sample(start + (end - start) * k / samples);
+    if (has_room && jumps_at_end) sample(end - inset);
+    sample(end);
+  }
+
+  T finish() {
+    if (rising_ && before_ < last_ && rises(last_, value_, before_)) refine(before_, last_);
+    return best_;
+  }
+
+ private:
   void sample(const T& s) {
     const T value = g_(s);
     keep(value);
@@ -30,12 +49,6 @@ class PeakSearch {
     value_ = value;
   }
 
-  T finish() {
-    if (rising_ && before_ < last_ && rises(last_, value_, before_)) refine(before_, last_);
-    return best_;
-  }
-
- private:
   void keep(const T& value) {
     using std::isnan;
     if (value > best_ || isnan(value)) best_ = value;

@@ -6,9 +6,23 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 #include <memory>
+#include <string_view>
+#include <vector>
 
 namespace rfde::detail {
+
+/// What all readers of one solve share. Only windows, and values that are out of range, use it.
+template <class T>
+struct SolveLedger {
+  /// The tolerance of component k where it has this size. Empty with fixed steps.
+  std::function<T(Index k, const T& size)> tolerance{};
+  long futile_bisections = 0;
+  /// For each component, the largest measure of its error so far, and the steps that covers.
+  std::vector<T> largest{};
+  std::size_t steps_measured = 0;
+};
 
 /// What f may read, and how well. They hold for a whole solve.
 template <class T>
@@ -21,6 +35,8 @@ struct ReadRules {
   T rounding{0};
   /// The relative accuracy of integrals; 0 asks for the method's order only.
   double window_tolerance = 0;
+  /// Null if the past is exact.
+  std::shared_ptr<SolveLedger<T>> ledger{};
 };
 
 /// As a stage number: the evaluation is on the polynomial of the solution itself.
@@ -62,6 +78,7 @@ class Reader {
   void clear() {
     reads_.fault.cause = Status::success;
     reads_.doubt = nullptr;
+    reads_.is_explained = false;
     clear_advance();
     const auto dropped = static_cast<Index>(past_.pieces().dropped() - dropped_);
     if (dropped == 0) return;
@@ -100,10 +117,20 @@ class Reader {
 
   /// `reason` is a whole clause, and lives as long as the problem.
   void cast_doubt(const char* reason) { reads_.doubt = reason; }
+  /// `reason` is a whole clause that says why f is not finite.
+  void explain(std::string_view reason) {
+    if (reads_.is_explained) return;
+    reads_.is_explained = true;
+    reads_.explanation = reason;
+    reads_.explained_after = past_.steps();
+  }
 
   /// Ends an evaluation that used so many lanes.
   void finish(std::size_t count) { reads_.count = count; }
   void set_smoothing(std::size_t k, int smoothing) { reads_.lanes[k].smoothing = smoothing; }
+  int& trust_in_ends(std::size_t k) { return reads_.lanes[k].trust_in_ends; }
+  /// What x is in the step under way.
+  Piece<T> front_piece(int stage) { return front_.front_piece(stage); }
 
   /// Room for the state that lane k has read.
   RFDE_INLINE T* state_of(std::size_t k) {

@@ -7,6 +7,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace rfde::detail {
@@ -19,6 +20,8 @@ struct Lane {
   T argument = not_a_number<T>();
   /// How many derivatives smoother x becomes through this read; 0 if it is not to be watched.
   int smoothing = 1;
+  /// For a window: for how many more calls its ends are taken to be regular.
+  int trust_in_ends = 0;
   /// These hold a whole state, or that of a window, for as long as f runs.
   Buffer<T> state;
   std::shared_ptr<void> window_state;
@@ -49,6 +52,11 @@ struct Reads {
   Advance<T> advance;     ///< The furthest since then.
   /// If not null: why a value that f has used since then may be off by more than the tolerance.
   const char* doubt = nullptr;
+  /// Why f was last not finite of its own accord, and how many steps had been taken by then. It
+  /// outlives a clearing, after which f may merely pass on what is not finite.
+  std::string explanation;
+  std::size_t explained_after = 0;
+  bool is_explained = false;  ///< Since the reader was cleared.
 
   /// NaN if the last evaluation made no such read.
   [[nodiscard]] T argument(std::size_t lane) const {

@@ -21,10 +21,10 @@ class Integrand {
   T (*call_)(const void*, T);
 };
 
-/// See Past::integral and Past::maximum. The integrand may read again.
+/// See Past::integral and Past::maximum. `lane` is the window's own. The integrand may read again.
 template <class T>
-T window_integral(const Reader<T>& reader, T from, T to, Integrand<T> integrand);
+T window_integral(Reader<T>& reader, std::size_t lane, T from, T to, Integrand<T> integrand);
 template <class T>
-T window_maximum(const Reader<T>& reader, T from, T to, Integrand<T> integrand);
+T window_maximum(Reader<T>& reader, std::size_t lane, T from, T to, Integrand<T> integrand);
 
 }  // namespace rfde::detail

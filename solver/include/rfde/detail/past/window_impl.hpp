@@ -2,8 +2,8 @@
 #pragma once
 
 #include <rfde/detail/past/peak_search.hpp>
-#include <rfde/detail/past/quadrature.hpp>
 #include <rfde/detail/past/window.hpp>
+#include <rfde/detail/past/window_policy.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -32,55 +32,50 @@ void for_each_section(const Trajectory<T>& past, T from, const T& to, const Visi
   visit_until(to, true);
 }
 
-/// With fixed steps a Gauss rule on each piece has more than the method's order: n points serve up
-/// to the degree 2n - 2. Adaptive steps follow the solution and may be long for the integrand's
-/// kernel, so there each part is checked.
 template <class T>
-T window_integral(const Reader<T>& reader, T from, T to, Integrand<T> integrand) {
-  if (to < from) return -window_integral(reader, to, from, integrand);
-  // Enough to isolate dozens of jumps in one section, each to the rounding level.
-  constexpr int most_panels = 2000;
-  const double asked = reader.rules().window_tolerance;
-  const T tolerance = std::max(T(asked), integral_rounding<T>());
-  const int degree = reader.past().pieces().highest_degree();
-  T sum = 0;
-  T allowed = 0;
-  for_each_section(reader.past(), from, to, [&](const T& a, const T& b, bool is_piece) {
-    int panels = most_panels;
-    if (!is_piece) {
-      sum += checked_integral<31>(integrand, a, b, tolerance, allowed, panels);
-    } else if (asked > 0 || degree > 12) {
-      sum += checked_integral<15>(integrand, a, b, tolerance, allowed, panels);
-    } else {
-      sum += degree <= 6 ? gauss_integral<4>(integrand, a, b) : gauss_integral<7>(integrand, a, b);
+T window_integral(Reader<T>& reader, std::size_t lane, T from, T to, Integrand<T> integrand) {
+  using std::abs, std::isfinite;
+  if (to < from) return -window_integral(reader, lane, to, from, integrand);
+  if (from == to) return 0;
+  if (has_given_up(reader)) {
+    reader.explain(unsettled_integral);
+    return not_a_number<T>();
+  }
+  // Ends that were regular are examined again after so many calls, which costs under 1 %.
+  constexpr int calls_on_trust = 512;
+  const SectionRule on_pieces = rule_for_pieces(reader);
+  const QuadratureAim<T> aim =
+      quadrature_aim<T>(reader.rules().window_tolerance, std::max(abs(from), abs(to)), to - from);
+  Integral<T> integral{};
+  for (bool examine = --reader.trust_in_ends(lane) < 0;; examine = true) {
+    Quadrature<T> quadrature(integrand, from, to, aim);
+    if (examine) {
+      const bool singular = quadrature.examine_ends();
+      reader.trust_in_ends(lane) = singular ? 0 : calls_on_trust;
     }
-  });
-  return sum;
+    for_each_section(reader.past(), from, to, [&](const T& a, const T& b, bool is_piece) {
+      quadrature.add(a, b, is_piece ? on_pieces : SectionRule::kronrod31);
+    });
+    const int earlier = integral.bisections;
+    integral = quadrature.finish([&] { return negligible_integral<T>(reader, to - from); });
+    integral.bisections += earlier;
+    if (examine || (integral.settled && isfinite(integral.value))) break;
+  }
+  if (integral.diverges) reader.explain(divergent_integral);
+  account_for(reader, integral);
+  return integral.value;
 }
 
 template <class T>
-T window_maximum(const Reader<T>& reader, T from, T to, Integrand<T> integrand) {
+T window_maximum(Reader<T>& reader, std::size_t lane, T from, T to, Integrand<T> integrand) {
   using std::abs;
-  if (to < from) return window_maximum(reader, to, from, integrand);
-  // Samples need only separate the peaks. Nothing is known of the history, while a piece turns
-  // once at most unless the tolerance is loose; a window of few pieces may still have a kernel.
-  constexpr int in_history = 128;
-  constexpr int in_window = 24;
-  constexpr double loose = 1e-10;
-  const int in_piece = reader.rules().window_tolerance > loose ? 6 : 2;
-
+  if (to < from) return window_maximum(reader, lane, to, from, integrand);
   PeakSearch<T> search(integrand, from);
   for_each_section(reader.past(), from, to, [&](const T& a, const T& b, bool is_piece) {
     const auto share = static_cast<double>((b - a) / (to - from));
-    const int samples =
-        is_piece ? std::max(in_piece, static_cast<int>(in_window * share)) : in_history;
-    // The history may jump at the ends of its sections, and either limit may be the maximum.
-    const T inset = 8 * epsilon<T>() * (abs(a) + abs(b));
-    const bool both_sides = !is_piece && 4 * samples * inset < b - a;
-    if (both_sides && a > from) search.sample(a + inset);
-    for (int k = 1; k < samples; ++k) search.sample(a + (b - a) * k / samples);
-    if (both_sides && b < to) search.sample(b - inset);
-    search.sample(b);
+    // The history may jump at the ends of its sections.
+    search.cover(b, peak_samples(reader.rules().window_tolerance, share, is_piece),
+                 !is_piece && a > from, !is_piece && b < to, abs(a) + abs(b));
   });
   return search.finish();
 }

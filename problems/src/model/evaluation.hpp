@@ -1,0 +1,96 @@
+// One run of a program.
+#pragma once
+
+#include "model/past_access.hpp"
+#include "model/program.hpp"
+#include "model/state_error.hpp"
+#include "model/window_value.hpp"
+
+#include <boost/container/small_vector.hpp>
+
+#include <string>
+#include <vector>
+
+namespace rfde::detail::inline language {
+
+/// Each register is written by one instruction, so after the fact the registers show how any value
+/// came about. What deals with values that are out of range uses that, and costs nothing before.
+template <class T>
+class Evaluation {
+ public:
+  Evaluation(const Program<T>& program, T* registers, const Past<T>* past)
+      : program_(program), code_(program.code()), r_(registers), past_(past) {}
+
+  void run(std::size_t first, std::size_t last);
+
+  /// Tells the reader why a result is not finite, if the fault lies in the equation.
+  void explain(std::size_t result);
+
+ private:
+  /// How often one run may sample its windows, which takes seconds. Outside a solve it is often in
+  /// Quad, and only decides a detail such as a smooth start.
+  static constexpr std::size_t most_samples_in_solve = 300'000'000;
+  static constexpr std::size_t most_samples_outside = 3'000'000;
+
+  [[nodiscard]] SolveLedger<T>* ledger() const {
+    return past_ != nullptr ? PastAccess<T>(*past_).reader().rules().ledger.get() : nullptr;
+  }
+  [[nodiscard]] bool is_out_of_samples() const {
+    return samples_ > most_samples_outside &&
+           (ledger() == nullptr || samples_ > most_samples_in_solve);
+  }
+
+  /// The expression of the window at that instruction, as a function of its variable.
+  auto sampler(std::size_t at) {
+    const Instruction& head = code_.instructions[at];
+    const WindowCode& code = code_.windows[head.a];
+    return [this, first = at + 1, last = head.b, variable = r_ + code.variable,
+            value = r_ + code.value](const T& point) -> T {
+      ++samples_;
+      if (is_out_of_samples()) [[unlikely]]
+        return not_a_number<T>();
+      *variable = point;
+      run(first, last);
+      return *value;
+    };
+  }
+
+  template <class Expression>
+  WindowValue<T> window(std::size_t at, const Expression& expression) {
+    const std::size_t index = code_.instructions[at].a;
+    const WindowCode& code = code_.windows[index];
+    constexpr std::size_t usual_inputs = 8;
+    boost::container::small_vector<T, usual_inputs> inputs;
+    for (const Register input : code.inputs) inputs.push_back(r_[input]);
+    if (past_ != nullptr) r_[code.first_lane] = static_cast<double>(PastAccess<T>(*past_).lane());
+    return window_value<T>({code.shape,
+                            program_.division(index),
+                            r_[code.from],
+                            r_[code.to],
+                            {inputs.data(), inputs.size()},
+                            past_},
+                           expression);
+  }
+  T window(std::size_t at);
+  /// Computes a window once more, and calls observe(variable) after each sample.
+  template <class Observe>
+  WindowValue<T> replay(std::size_t at, const Observe& observe);
+
+  /// For an instruction that gave NaN: its value on the edge of its domain, if the error of the
+  /// operand reaches that far.
+  T on_edge(std::size_t at);
+  T error_of(Register where, ErrorBound bound);
+  T error_of_window(std::size_t at, ErrorBound bound);
+  /// The registers from which that one got its value.
+  [[nodiscard]] std::vector<Register> sources(Register where) const;
+  /// What follows "the equation of x", or nothing.
+  std::string cause_of(Register where);
+
+  const Program<T>& program_;
+  const Code& code_;
+  T* r_;
+  const Past<T>* past_;
+  std::size_t samples_ = 0;
+};
+
+}  // namespace rfde::detail::inline language
