@@ -3,6 +3,8 @@
 
 #include <rfde/past.hpp>
 
+#include <algorithm>
+
 namespace rfde::detail {
 
 template <class T>
@@ -22,7 +24,40 @@ class PastAccess {
     return past_.in_shared_lanes(g, use);
   }
 
+  /// Components `first` to `first + count - 1` at t - delay. Late in time that difference rounds
+  /// the same way at every evaluation, which is as if the delay were another. No tolerance would
+  /// reveal that, so the read makes up for the rounding.
+  RFDE_INLINE void delayed(const T& delay, Index first, Index count, T* out) const {
+    const T s = t() - delay;
+    const T lost = (t() - s) - delay;
+    // The delay itself is known no better than this.
+    constexpr int own_roundings = 64;
+    if (magnitude(lost) > own_roundings * epsilon<T>() * delay) [[unlikely]]
+      return read_shifted(s, lost, first, count, out);
+    if (count == 1) {
+      *out = past_(s, first);
+    } else {
+      std::copy_n(past_(s).data(), count, out);
+    }
+  }
+
  private:
+  [[gnu::noinline]] void read_shifted(const T& s, const T& shift, Index first, Index count,
+                                      T* out) const {
+    const Source<T> source = past_.find(s);
+    if (source.degree <= Source<T>::state) {
+      std::copy_n((source.degree == Source<T>::state ? source.rows : past_.now_) + first, count,
+                  out);
+      return;
+    }
+    const Pieces<T>& pieces = reader().past().pieces();
+    const T scale = s < pieces.last_time()
+                        ? pieces.knots()[reader().reads().lanes[lane() - 1].cursor].scale
+                        : reader().front_piece(stage()).scale;
+    const Piece<T> part{source.rows + first, count, pieces.stride(), source.degree, s, scale};
+    part.value(source.alpha + shift * scale, out);
+  }
+
   const Past<T>& past_;
 };
 

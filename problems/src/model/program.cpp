@@ -63,9 +63,9 @@ void Evaluation<T>::run(std::size_t first, std::size_t last) {
       case Op::sin: r[out] = sin(r[a]); break;
       case Op::cos: r[out] = cos(r[a]); break;
       case Op::now: r[out] = past->now(b); break;
-      case Op::delayed: r[out] = (*past)(r[0] - r[a], b); break;
+      case Op::delayed: PastAccess<T>(*past).delayed(r[a], b, 1, r + out); break;
       case Op::read: r[out] = (*past)(r[a], b); break;
-      case Op::delayed_state: std::copy_n((*past)(r[0] - r[a]).data(), b, r + out); break;
+      case Op::delayed_state: PastAccess<T>(*past).delayed(r[a], 0, b, r + out); break;
       case Op::copy: r[out] = r[a]; break;
       case Op::jump: at = b - 1; break;
       // clang-format on
