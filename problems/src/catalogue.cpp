@@ -184,9 +184,9 @@ const std::vector<ProblemSource>& reference_problems() {
       entry<RunningMaximum>({"running-maximum", "maximum",
                              "x' = -x + maximum(s, t - 1, t, x(s)) + cos t",
                              "The largest value of the last unit of time feeds back."}),
-      entry<MackeyGlass>({"mackey-glass", "constant",
-                          "x' = 0.2 z/(1 + z^10) - 0.1 x, z = x(t - 14)",
-                          "A model of blood cell production, without a closed form.", "DDETST A1"}),
+      entry<MackeyGlass>(
+          {"mackey-glass", "constant", "x' = 0.2 z/(1 + z^10) - 0.1 x, z = x(t - tau)",
+           "A model of blood cell production, without a closed form.", "DDETST A1", "tau"}),
       entry<Terminating>({"terminating", "state-dependent", "x' = 5 - x(t - 2 - x^2)",
                           "No classical solution exists past t = 125/121.",
                           "El'sgol'ts and Norkin"}),

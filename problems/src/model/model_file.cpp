@@ -77,7 +77,20 @@ void read_interval(const JsonValue& interval, Model& model) {
   model.end = parse_formula(ends[1]);
 }
 
-Model read_model(const JsonValue& file) {
+std::string equation_text(const JsonValue& equations) {
+  constexpr std::size_t longest = 2000;
+  std::string text;
+  for (const JsonValue& member : equations.members()) {
+    if (text.size() > longest) return text + ", ...";
+    text += (text.empty() ? "" : ", ") + one_line(member.key()) +
+            "' = " + one_line(member.expression());
+  }
+  return text;
+}
+
+}  // namespace
+
+Model language::read_model(const JsonValue& file) {
   Model model;
   model.name = document_name(file);
   model.parameters = read_parameters(file, "t");
@@ -98,19 +111,6 @@ Model read_model(const JsonValue& file) {
   }
   return model;
 }
-
-std::string equation_text(const JsonValue& equations) {
-  constexpr std::size_t longest = 2000;
-  std::string text;
-  for (const JsonValue& member : equations.members()) {
-    if (text.size() > longest) return text + ", ...";
-    text += (text.empty() ? "" : ", ") + one_line(member.key()) +
-            "' = " + one_line(member.expression());
-  }
-  return text;
-}
-
-}  // namespace
 
 ProblemSource parse_model(const std::string& text, const std::string& label) {
   ProblemSource source;

@@ -31,6 +31,9 @@ struct Model {
   Place exact_place;
 };
 
+/// Parses the expressions of a model file. Throws InputError.
+Model read_model(const JsonValue& file);
+
 /// Resolves every name with the default parameters, and returns ProblemSource::delay_kind.
 std::string validate(const Model& model);
 

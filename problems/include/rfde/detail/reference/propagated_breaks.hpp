@@ -127,20 +127,24 @@ struct WilleBaker {
 template <class T>
 struct MackeyGlass {
   static constexpr int size = 1;
+  static constexpr int default_parameter = 14;
+
+  explicit MackeyGlass(T delay = default_parameter) : delay_(delay) {}
 
   template <class X, class D>
   void operator()(T t, const X& x, D&& dx) const {
-    const T z = x(t - 14, 0);
+    const T z = x(t - delay_, 0);
     const T square = z * z;
     const T fourth = square * square;
     dx[0] = production_ * z / (1 + fourth * fourth * square) - decay_ * x.now(0);
   }
   void history(T /*t*/, VectorView<T> out) const { out[0] = T(0.5); }
   [[nodiscard]] ProblemFacts<T> facts() const {
-    return {.t_end = 500, .delays = {T(14)}, .max_delay = T(14)};
+    return {.t_end = 500, .delays = {delay_}, .max_delay = delay_};
   }
 
  private:
+  T delay_;
   T production_ = T(1) / 5;
   T decay_ = T(1) / 10;
 };

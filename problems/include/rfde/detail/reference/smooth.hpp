@@ -138,7 +138,6 @@ struct Pantograph {
   [[nodiscard]] T exact_until() const { return T(1e9); }
   [[nodiscard]] ProblemFacts<T> facts() const { return smooth_facts<T>(0, 10); }
 
- private:
   /// Of the series of exp(-t/2ⁿ); enough of them for t up to exact_until().
   static std::vector<T> coefficients() {
     const int count = std::numeric_limits<T>::digits + 32;

@@ -28,7 +28,6 @@ struct Switching {
     return result;
   }
 
- private:
   /// The solution is zero at ln 2, ln 6, ln 66, ..., and f jumps at twice those times.
   static T next_zero(const T& zero) { return 2 * zero + log(2 - exp(-zero)); }
 };

@@ -1,0 +1,125 @@
+// The C, Python and LaTeX forms of a problem, given to their compilers.
+#include <rfde/detail/export.hpp>
+
+#include "command_fixture.hpp"
+
+namespace rfde::detail {
+namespace {
+
+/// It has every operation, and names and text that would be code if they were copied.
+constexpr const char* every_operation = R"json({
+  "name": "*/ \"\"\" ??/ \\ $x$ é\u0007",
+  "parameters": {"lambda": "2*int", "int": 0.25, "größe": 1e-7, "k_on": -1.5e6, "e1": 300},
+  "equations": {
+    "y": "-lambda*y(t - 1)/2/3 - (z - -y)^2 + sign(-t)*heaviside(t - 1) + mod(-t, 0.7) + k_on*größe",
+    "z": "if(t > 1 and not y < 0 or z == 5, cbrt(-y), gamma(2 + t)) + (t <= 2)*abs(min(y, z) - max(1/2, t)) - 2^-t",
+    "double": "integral(s, t - 1, t, exp(s - t)*integral(u, s - 1, s, y(u))) + maximum(s, t - 2, t, z(s))",
+    "w2": "log(t + 2) + log2(3) + log10(e1) + sqrt(e) + tan(pi/5) + asin(0.3) + acos(0.2) + atan(t) + atan2(t, -1) + sinh(1) + cosh(1) + tanh(t) + floor(t) + ceil(t) + expm1(t) + log1p(t) + asinh(t) + acosh(2) + atanh(0.5) + erf(t) + erfc(t)"},
+  "history": {"y": "cos(t)", "z": "sin(3*t)", "double": 0, "w2": "if(t < -1, 1, t)"},
+  "initial": {"double": "1/3"},
+  "interval": [0, 3]
+})json";
+
+// Each prints x(t0), and the history and f on the history at a time inside the interval.
+constexpr const char* c_main = R"(#include "problem.c"
+#include <stdio.h>
+static double past(void* unused, double s, int i) {
+  double x[8];
+  (void)unused;
+  rfde_history(s, x);
+  return x[i];
+}
+int main(void) {
+  const double t = rfde_t0 + 0.43 * (rfde_t_end - rfde_t0);
+  double values[3][8];
+  rfde_initial(values[0]);
+  rfde_history(t, values[1]);
+  rfde_f(t, values[1], values[2], past, 0);
+  for (int k = 0; k < 3 * rfde_dimension; ++k)
+    printf("%.17g ", values[k / rfde_dimension][k % rfde_dimension]);
+  return 0;
+}
+)";
+
+constexpr const char* python_main = R"(from problem import *
+t = t0 + 0.43 * (t_end - t0)
+print(*initial(), *history(t), *f(t, history(t), lambda s, i: history(s)[i]))
+)";
+
+class ExportedProblem : public CommandFixture {
+ protected:
+  void SetUp() override {
+    CommandFixture::SetUp();
+    write("every.json", every_operation);
+  }
+
+  void expect_all_run(const std::string& form, const std::string& file, const std::string& line) {
+    std::vector<std::string> names = problem_names();
+    names.push_back((folder / "every.json").string());
+    for (const std::string& name : names) {
+      SCOPED_TRACE(name);
+      const bool is_ring = name == "ring";
+      const Result written = rfde("export '" + name + "' --as " + form + " --out " + file +
+                                  (is_ring ? " --set d=5" : ""));
+      ASSERT_EQ(written.status, 0) << written.err;
+      const Result run = shell(line);
+      ASSERT_EQ(run.status, 0) << run.err;
+      std::istringstream numbers(run.out);
+      const std::vector<double> found{std::istream_iterator<double>(numbers), {}};
+      const Settings settings = is_ring ? Settings{{{"d", "5"}}} : Settings{};
+      EXPECT_THAT(found, ::testing::Pointwise(
+                             ::testing::DoubleNear(1e-10),
+                             expected(load_problem(name).instantiate<double>(settings).problem)));
+    }
+  }
+
+  static std::vector<double> expected(const DynamicProblem<double>& problem) {
+    const Index d = problem.dimension;
+    const double t = problem.t0 + 0.43 * (problem.t_end - problem.t0);
+    std::vector<double> values(2 * d);
+    problem.history(problem.t0, {values.data(), d});
+    std::copy(problem.initial.begin(), problem.initial.end(), values.begin());
+    problem.history(t, {values.data() + d, d});
+    for (const double slope : evaluate_on_history(problem, t)) values.push_back(slope);
+    return values;
+  }
+};
+
+TEST_F(ExportedProblem, RunsAsC) {
+  write("main.c", c_main);
+  expect_all_run("c", "problem.c",
+                 "cc -std=c99 -Wall -Wextra -pedantic -Werror main.c -lm && ./a.out");
+}
+
+TEST_F(ExportedProblem, RunsAsPython) {
+  write("main.py", python_main);
+  expect_all_run("python", "problem.py", "python3 -B -S main.py");
+}
+
+TEST_F(ExportedProblem, ReadsAsLatex) {
+  EXPECT_THAT(rfde("export mackey-glass --as latex").out,
+              ::testing::HasSubstr(
+                  R"(x'(t) &= \frac{0.2\,x(t - \tau)}{1 + x(t - \tau)^{10}} - 0.1\,x(t))"));
+  if (shell("pdflatex --version").status != 0) GTEST_SKIP() << "pdflatex is not installed";
+  std::string document = "\\documentclass{article}\\usepackage{amsmath}\\begin{document}\n";
+  std::vector<std::string> names = problem_names();
+  names.emplace_back("every.json");
+  for (const std::string& name : names) {
+    const Result result = rfde("export " + name + " --as latex");
+    ASSERT_EQ(result.status, 0) << result.err;
+    document += result.out + "\n";
+  }
+  write("all.tex", document + "\\end{document}\n");
+  const Result run = shell("pdflatex -interaction=nonstopmode -halt-on-error all.tex");
+  EXPECT_EQ(run.status, 0) << run.out;
+}
+
+TEST_F(ExportedProblem, DoesNotReplaceItsOwnFile) {
+  const Result result = rfde("export every.json --out every.json");
+  EXPECT_EQ(result.status, 2);
+  EXPECT_EQ(read("every.json"), every_operation);
+  EXPECT_THAT(rfde("export sine --as fortran").err, ::testing::HasSubstr("python"));
+}
+
+}  // namespace
+}  // namespace rfde::detail
