@@ -43,3 +43,12 @@ function(rfde_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 NO_PRETTY_VALUES
                        PROPERTIES TIMEOUT 600)
 endfunction()
+
+# An installed library must share none of Eigen's allocating functions with the programs that link
+# it, since those may be compiled for another allocator. See solver/src/private_eigen.hpp.
+function(rfde_test_owns_no_eigen_memory target)
+  add_test(NAME Layout.NoEigenMemoryIn.${target} COMMAND ${CMAKE_NM} -C $<TARGET_FILE:${target}>)
+  set_tests_properties(Layout.NoEigenMemoryIn.${target} PROPERTIES
+    PASS_REGULAR_EXPRESSION "rfde::"
+    FAIL_REGULAR_EXPRESSION "[ <]Eigen::(internal::[a-z_]*aligned_|DenseStorage<[^\n]*, -1)")
+endfunction()

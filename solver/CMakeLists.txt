@@ -42,4 +42,10 @@ if(RFDE_BUILD_TESTS)
              tests/window_test.cpp)
   file(GLOB analysis_tests tests/analysis_*.cpp)
   rfde_group(solver_tests methods tests/method_test.cpp ${analysis_tests})
+
+  add_test(NAME Layout.EachFolderUsesOnlyThoseBeforeIt COMMAND ${CMAKE_COMMAND}
+           -DDETAIL=${CMAKE_CURRENT_SOURCE_DIR}/include/rfde/detail
+           -P ${CMAKE_CURRENT_SOURCE_DIR}/tests/layers.cmake)
+  rfde_test_owns_no_eigen_memory(rfde_solver)
+  include(tests/refused/refusals.cmake)
 endif()
