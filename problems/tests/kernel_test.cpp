@@ -27,15 +27,14 @@ TEST(Kernels, RandomPeaksHaveTheirClosedForms) {
     const bool in_lag = trial % 2 == 0;
     const std::string u =
         (in_lag ? "((s - " : "((t - s - ") + literal(centre) + ")/" + literal(width) + ")";
-    const std::string read = in_lag ? "x(t - s)" : "x(s)";
     const std::vector<std::pair<std::string, double>> kernels{
-        {"exp(-" + u + "^2)*" + read, root_of_pi * std::exp(width * width / 4)},
-        {read + "/cosh" + u + "^2", M_PI * width / std::sin(M_PI * width / 2)},
-        {"exp(log(" + read + ") - abs" + u + ")", 2 / (1 - width * width)}};
+        {"exp(-U^2)*X", root_of_pi * std::exp(width * width / 4)},
+        {"X/cosh(U)^2", M_PI * width / std::sin(M_PI * width / 2)},
+        {"exp(log(X) - abs(U))", 2 / (1 - width * width)}};
     const auto& [body, mass] = kernels[trial % kernels.size()];
-    const std::string window = "integral(s, " +
-                               (in_lag ? "0, " + length : "t - " + length + ", t") + ", " + body +
-                               ")/" + literal(width);
+    std::string window = in_lag ? "integral(s, 0, L, B)/W" : "integral(s, t - L, t, B)/W";
+    window = replaced(replaced(replaced(window, "L", length), "W", literal(width)), "B", body);
+    window = replaced(replaced(window, "U", u), "X", in_lag ? "x(t - s)" : "x(s)");
     const Options<> options = trial % 4 < 2 ? within(1e-10) : Options<>{.steps = 20};
     EXPECT_NEAR(window_of_decay(window, options) / (mass * std::exp(centre)), 1, 1e-8) << window;
   }
