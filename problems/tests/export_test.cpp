@@ -62,13 +62,10 @@ TEST(Export, ParametersAndTheEndAreApplied) {
 }
 
 TEST(Export, AModelFileBecomesStrictJsonWithAllItsDigits) {
-  const std::string text = model_text(parse_model(R"({  // A comment.
+  const char* file = R"json({  // A comment.
     "parameters": {"τ": 1, "k": 0.12345678901234567890123},
-    "equations": {"x": "−k*x(t − τ)",}, "history": {"x": 1}, "interval": [0, 5]
-})",
-                                                  "a \"b\".json"),
-                                      {{{"tau", "pi/2"}}, "7"});
-  EXPECT_EQ(text, R"({
+    "equations": {"x": "−k*x(t − τ)",}, "history": {"x": 1}, "interval": [0, 5]})json";
+  const char* expected = R"json({
   "name": "a \"b\"",
   "parameters": {
     "τ": "pi/2",
@@ -76,10 +73,14 @@ TEST(Export, AModelFileBecomesStrictJsonWithAllItsDigits) {
   },
   "equations": {
     "x": "−k*x(t − τ)"
-  }
-  , "history" : {"x" : 1}, "interval" : [ 0, 7 ]
-  }
-)");
+  },
+  "history": {
+    "x": 1
+  },
+  "interval": [0, 7]
+}
+)json";
+  EXPECT_EQ(model_text(parse_model(file, "a \"b\".json"), {{{"tau", "pi/2"}}, "7"}), expected);
 }
 
 }  // namespace

@@ -140,6 +140,23 @@ TEST(NoFalseAlarm, FastGrowthThatNeverDiverges) {
   }
 }
 
+TEST(NoFalseAlarm, AComponentMayRunOutUnderAPurelyRelativeTolerance) {
+  const auto f = [](double, const X& x) { return -2 * std::sqrt(std::max(x.now(0), 0.0)); };
+  const auto solution = solve(equation(f, constant(4), 0, 3), {.rtol = 1e-8, .atol = 0});
+  EXPECT_LT(error(solution, [](double t) { return t < 2 ? (2 - t) * (2 - t) : 0; }), 1e-7);
+}
+
+// From one side time carries the argument over the history's jump, and from the other the state.
+TEST(Outcome, SlidingOfAnArgumentEndsTheSolution) {
+  const auto f = [](double t, const X& x) { return 5 - x(t - 2 - x.now(0) * x.now(0), 0); };
+  const auto history = [](double t) { return t < -1 ? 4.5 : -0.5; };
+  for (const double tolerance : {1e-3, 1e-6, 1e-12}) {
+    const auto solution = solve(equation(f, history, 0, 2), {.rtol = tolerance, .max_steps = 5000});
+    EXPECT_EQ(solution.status(), Status::terminated) << tolerance << solution.message();
+    EXPECT_NEAR(solution.t_end(), 125.0 / 121, 1e-3);
+  }
+}
+
 TEST(NoFalseAlarm, TheRoundingOfTIsAWarning) {
   const double t0 = 1e9;
   const auto f = [](double t, const X&) { return std::cos(t); };

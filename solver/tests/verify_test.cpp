@@ -78,6 +78,16 @@ TEST(Verify, SolvesWithTheSameStepsDoNotVouchForEachOther) {
   }
 }
 
+TEST(Verify, ManyShortPiecesCostNoMoreThanOthers) {
+  const auto wave = [](double t, const X&) { return std::fmod(t, 2) < 1 ? 1 : 0; };
+  auto problem = equation(wave, constant(0), 0, 5000);
+  for (int t = 1; t < 5000; ++t) problem.jumps.push_back(t);
+  const auto solution = solve(problem, verified(1e-9));
+  ASSERT_TRUE(solution.verified());
+  EXPECT_NEAR(solution(5000)[0], 2500, 1e-9);
+  EXPECT_LT(solution.counters().evaluations, 4 * solve(problem).counters().evaluations);
+}
+
 TEST(Verify, SaysHowFarAChaoticSolutionHolds) {
   Options<> options = verified(1e-6);
   for (int t = 0; t <= 2000; t += 10) options.output_times.push_back(t);

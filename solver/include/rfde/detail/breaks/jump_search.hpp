@@ -151,7 +151,8 @@ class JumpSearch {
     bounces_ = after - last_jump_ <= instant * margin ? bounces_ + 1 : 0;
     last_jump_ = after;
     if (bounces_ < most_bounces) return false;
-    bounces_ = 0;
+    // The state may cause only the jumps from one side, so two in a row are looked at.
+    if (bounces_ > most_bounces) bounces_ = 0;
     Scratch<T> rows(4, step_.stride());
     const auto [state, left, right, frozen] = std::array{rows[0], rows[1], rows[2], rows[3]};
     piece.value(piece.alpha(before), state);

@@ -41,7 +41,10 @@ class Schedule {
       if (jump == now_) scale_ = std::max(scale_, std::min(T(end_ - now_), T(1)));
     }
     if (highest_order < 0) return;
-    for (const T& jump : problem.jumps) {
+    // From the last on, so that each is appended.
+    std::vector<T> jumps = problem.jumps;
+    std::sort(jumps.rbegin(), jumps.rend());
+    for (const T& jump : jumps) {
       if (jump < now_) propagate(jump, 0);
       add({jump, 1, false});
     }

@@ -5,6 +5,7 @@
 #include <rfde/detail/past/reads.hpp>
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 namespace rfde::detail {
@@ -31,8 +32,10 @@ class Watch {
   /// Puts each lane between the breaking points where an evaluation at `time` left it.
   void rebase(const Reads<T>& reads, const T& time) {
     const int highest = schedule_.ration().highest_order();
-    std::erase_if(sources_,
-                  [&](const BreakingPoint<T>& source) { return source.order >= highest; });
+    if (std::exchange(highest_, highest) != highest) {
+      std::erase_if(sources_,
+                    [&](const BreakingPoint<T>& source) { return source.order >= highest; });
+    }
     brackets_.clear();
     lanes_ = reads.count;
     foreseen_ = infinity<T>();
@@ -151,6 +154,7 @@ class Watch {
   const Schedule<T>& schedule_;
   std::vector<BreakingPoint<T>> sources_;  ///< Ascending.
   std::vector<Bracket> brackets_;
+  int highest_ = smooth;  ///< No source has this order or more.
   std::size_t lanes_ = 0;
   T foreseen_ = infinity<T>();
 };

@@ -52,7 +52,9 @@ class StartControl {
               not_too_short(halve ? std::min(sweep.crossing, T(h / 2)) : sweep.crossing)};
     }
     const auto [growth, settled] = judge(step);
-    if (settled && (h == room_ || sweep.crossing < h)) return {Action::finish, h};
+    // A low order will do where the method would take one further step at most.
+    const bool is_last = h == ceiling_ && 2 * h >= room_;
+    if (settled && (is_last || sweep.crossing < h)) return {Action::finish, h};
     if (growth < least_growth && setbacks_++ < most_setbacks) {
       ceiling_ = h / 2;
       return {Action::start_over, std::max(shortest_, T(h * std::max(growth, sharpest_cut)))};

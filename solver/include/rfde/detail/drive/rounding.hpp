@@ -90,19 +90,24 @@ class Rounding {
   }
 
   /// Whether a closed step that cannot be shorter may stand in spite of its `errors`. It may where
-  /// a slope sets in from next to nothing: the step then lags the solution by less than its own
-  /// length, which t cannot resolve anyway. Where a slope collapses, as just after a pole, or where
-  /// the step overshoots, anything may have been lost.
+  /// a slope sets in from next to nothing, or a component runs out: the step then lags or leads the
+  /// solution by less than its own length, which t cannot resolve anyway. Where any other slope
+  /// collapses, as just after a pole, or where the step overshoots, anything may have been lost.
   bool may_force(const T* errors, const T& end, const T& margin) {
     forced_ = step_.t() - last_forced_ <= instant * margin ? forced_ + 1 : 1;
     last_forced_ = step_.t();
     if (forced_ > most_forced) return false;
     Scratch<T> at_rest(1, step_.stride());
     probe_.at_rest(step_.y(), end, at_rest[0]);
+    // This far below the largest component, one that starts from zero is nothing but noise.
+    const T noise = epsilon<T>() * epsilon<T>() *
+                    largest_magnitude(step_.dimension(), [&](Index k) { return step_.y()[k]; });
     for (Index k = 0; k < step_.dimension(); ++k) {
-      if (magnitude(errors[k]) <= norm_.scale(k, step_, step_.y_next())) continue;
+      if (magnitude(errors[k]) <= noise + norm_.scale(k, step_, step_.y_next())) continue;
+      const T& first = step_.first_slope()[k];
       const T& last = step_.end_slope()[k];
-      if (magnitude(last) < magnitude(step_.first_slope()[k]) || last * at_rest[0][k] < 0)
+      const bool runs_out = are_opposite(first, step_.y()[k]);
+      if ((magnitude(last) < magnitude(first) && !runs_out) || are_opposite(last, at_rest[0][k]))
         return false;
     }
     return true;
@@ -118,6 +123,8 @@ class Rounding {
   static constexpr int spike_steps = 2;
   /// A power of t that sets in is smooth enough for any tolerance after a few hundred steps.
   static constexpr int most_forced = 1000;
+
+  static bool are_opposite(const T& a, const T& b) { return (a < 0 && b > 0) || (a > 0 && b < 0); }
 
   [[nodiscard]] T asked(Index k, const T& size) const {
     return absolute_tolerance(options_, k) + options_.rtol[k] * size;

@@ -45,10 +45,10 @@ class Runaway {
     const T last_step = step_.t() - pieces_.last().start;
     if (last_step > slowest_divergence * shortest) return {};
     return quickest([&](Index k) {
-      const T time = growth_time(k);
-      const bool speeds_up =
-          slope_growth_time(pieces_.front() - 1, k) > 0 || onset(k) < step_.t() - last_step;
-      return speeds_up && time < slowest_divergence * unresolved_steps * shortest;
+      const T now = slope_growth_time(pieces_.front() - 1, k);
+      const T before = slope_growth_time(std::max<Index>(1, pieces_.front() - approach_steps), k);
+      return now > 0 && now <= before &&
+             growth_time(k) < slowest_divergence * unresolved_steps * shortest;
     });
   }
 

@@ -58,8 +58,9 @@ class Tightening {
   }
 
   /// Whether another solve is worth its work. One that is likely to be the last may overdraw.
-  [[nodiscard]] bool affordable(double difference) const {
-    return difference <= usual_factor ? left() > 0 : cost(usual_factor) <= left();
+  [[nodiscard]] bool affordable(double difference, const Record<T>& last) const {
+    const bool hopeful = difference <= (is_rounded(last) ? 1 : usual_factor);
+    return hopeful ? left() > 0 : cost(usual_factor) <= left();
   }
 
   /// `difference` is that of the last two solves, in tolerances; 0 if there is only one.

@@ -41,7 +41,7 @@ class VerifiedDriver {
 
       if (same_end && is_settled(best.record, found)) return deliver(std::move(best));
       const bool at_rounding = tightening_.exhausted() && best.record.cautions.hidden.empty();
-      if (!newly_failed && (at_rounding || !tightening_.affordable(difference)))
+      if (!newly_failed && (at_rounding || !tightening_.affordable(difference, best.record)))
         return give_up(std::move(best), same_end);
     }
   }
