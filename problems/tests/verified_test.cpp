@@ -90,8 +90,16 @@ TEST(VerifiedProperty, TheTrueErrorOfRandomModelsIsWithinTheTolerance) {
   EXPECT_GE(verified, 0.9 * 3 * count);
 }
 
-// A rounding of t is 2.4e-7 here, and the phase gains the error of the delay in every period.
+// A rounding of t is 2.4e-7 in these two.
 TEST(Verified, ADelayIsNotRoundedToTheGridOfALateTime) {
+  const char* model = R"json({"equations": {"x": 1, "y": "x(t - 0.1) - x(t - 0.3)"},
+    "history": {"x": "t - 1.7e9", "y": 0}, "interval": [1.7e9, "1.7e9 + 100"]})json";
+  const auto solution = solve(parse_model(model, "late.json").instantiate<double>().problem);
+  ASSERT_TRUE(solution.ok()) << solution.message();
+  EXPECT_NEAR(solution.derivative(1.7e9 + 90)[1], 0.2, 1e-11);
+}
+
+TEST(Verified, TheRoundingOfALateTimeAddsUpAndIsAllowedFor) {
   const ProblemSource source = parse_model(R"json({"equations": {"x": "-x(t - pi/2)"},
     "history": {"x": "sin(t - 1.7e9)"}, "interval": [1.7e9, "1.7e9 + 3000"]})json",
                                            "late.json");
@@ -99,7 +107,7 @@ TEST(Verified, ADelayIsNotRoundedToTheGridOfALateTime) {
       solve(source.instantiate<double>().problem, {.rtol = 3e-5, .atol = 3e-5, .verify = true});
   ASSERT_TRUE(solution.ok()) << solution.message();
   const double t = solution.reliable_until();
-  EXPECT_GT(t, 1.7e9 + 500);
+  EXPECT_GT(t, 1.7e9 + 20);
   for (const double back : {0, 1, 2})
     EXPECT_NEAR(solution(t - back)[0], std::sin(t - back - 1.7e9), 3e-5);
 }

@@ -13,7 +13,7 @@ namespace rfde::detail {
 
 /// Each solve has at most this share of the error of the one before. A tolerance thirty times
 /// tighter mostly gains thirty; the rest is for the luck of the looser solve.
-inline constexpr double error_share = 0.25;
+inline constexpr double error_share = 1.0 / 3;
 
 template <class T>
 class Tightening {
@@ -33,7 +33,8 @@ class Tightening {
 
   /// Whether the error of the present solve may be mostly rounding, which no tolerance lessens.
   [[nodiscard]] bool is_rounded(const Record<T>& record) const {
-    return loosest() / factor_ < rounded_below(record);
+    const double summed = systematic_blur * blur(record) * static_cast<double>(record.past.steps());
+    return loosest() / factor_ < rounded_below(record) || loosest() < summed;
   }
   /// Whether the last two solves both had the least rtol.
   [[nodiscard]] bool exhausted() const { return loosest() / previous_factor_ <= least_rtol(); }
@@ -96,20 +97,27 @@ class Tightening {
   /// A step errs by a twentieth of its tolerance, so up to here rounding is as large.
   static constexpr double clear_of_rounding = 20;
 
+  /// In equal steps the times of the stages round alike each time, so that about this share of the
+  /// blur adds up, where errors of truncation may cancel.
+  static constexpr double systematic_blur = 0.1;
+
   static double least_rtol() { return static_cast<double>(state_roundings * epsilon<T>()); }
 
   [[nodiscard]] double loosest() const { return loosest_tolerance(user_); }
   [[nodiscard]] double left() const {
     return static_cast<double>(allowed_) - static_cast<double>(spent_);
   }
-  /// The rtol below which rounding may prevail: that of x, or that of t, which blurs a step by its
-  /// share of the step's length.
-  static double rounded_below(const Record<T>& record) {
+  /// The rounding of t, as a share of the mean step.
+  static double blur(const Record<T>& record) {
     const T& t0 = record.past.t0();
     const T mean_step = (record.end() - t0) / static_cast<Index>(record.past.steps());
-    const T blur =
-        time_rounding<T>() * std::max(magnitude(t0), magnitude(record.end())) / mean_step;
-    return std::max(clear_of_rounding * least_rtol(), static_cast<double>(blur));
+    const T latest = std::max(magnitude(t0), magnitude(record.end()));
+    return static_cast<double>(time_rounding<T>() * latest / mean_step);
+  }
+
+  /// The rtol below which the rounding of x or of t may prevail in a step.
+  static double rounded_below(const Record<T>& record) {
+    return std::max(clear_of_rounding * least_rtol(), blur(record));
   }
 
   /// If the difference is so large that the next two solves would differ too, the next one leaps
