@@ -92,7 +92,7 @@ class LatexWriter {
   }
 
   std::string term(const Expr& sum, std::size_t i) {
-    const std::string text = operand(sum.args[i], Binding::product);
+    std::string text = operand(sum.args[i], Binding::product);
     if (i == 0) return text;
     return (sum.args[i].joint == Op::add ? " + " : " - ") +
            (text[0] == '-' ? bracketed(text) : text);

@@ -33,8 +33,7 @@ class Tightening {
 
   /// Whether the error of the present solve may be mostly rounding, which no tolerance lessens.
   [[nodiscard]] bool is_rounded(const Record<T>& record) const {
-    const double summed = systematic_blur * blur(record) * static_cast<double>(record.past.steps());
-    return loosest() / factor_ < rounded_below(record) || loosest() < summed;
+    return loosest() / factor_ < rounded_below(record) || loosest() < summed_blur(record);
   }
   /// Whether the last two solves both had the least rtol.
   [[nodiscard]] bool exhausted() const { return loosest() / previous_factor_ <= least_rtol(); }
@@ -60,6 +59,8 @@ class Tightening {
 
   /// Whether another solve is worth its work. One that is likely to be the last may overdraw.
   [[nodiscard]] bool affordable(double difference, const Record<T>& last) const {
+    // More steps only add to the rounding of t.
+    if (difference > usual_factor && summed_blur(last) > hopeless_blur * loosest()) return false;
     const bool hopeful = difference <= (is_rounded(last) ? 1 : usual_factor);
     return hopeful ? left() > 0 : cost(usual_factor) <= left();
   }
@@ -101,6 +102,9 @@ class Tightening {
   /// blur adds up, where errors of truncation may cancel.
   static constexpr double systematic_blur = 0.1;
 
+  /// In tolerances. A stable problem may damp a smaller sum.
+  static constexpr double hopeless_blur = 100;
+
   static double least_rtol() { return static_cast<double>(state_roundings * epsilon<T>()); }
 
   [[nodiscard]] double loosest() const { return loosest_tolerance(user_); }
@@ -113,6 +117,10 @@ class Tightening {
     const T mean_step = (record.end() - t0) / static_cast<Index>(record.past.steps());
     const T latest = std::max(magnitude(t0), magnitude(record.end()));
     return static_cast<double>(time_rounding<T>() * latest / mean_step);
+  }
+
+  static double summed_blur(const Record<T>& record) {
+    return systematic_blur * blur(record) * static_cast<double>(record.past.steps());
   }
 
   /// The rtol below which the rounding of x or of t may prevail in a step.
