@@ -180,6 +180,23 @@ TEST(DelayStability, KeepsTheCornersOfARegion) {
   }
 }
 
+TEST(DelayStability, NoLineRunsAcrossARegionOrCutsOffASpike) {
+  // This region has spikes and gaps that are narrower than a cell of the grid.
+  const DelayStability stability(Method("tsglm8-opt"), 11);
+  const std::vector<Curve> boundary = stability.boundary();
+  ASSERT_FALSE(boundary.empty());
+  constexpr double beside = 0.15;
+  for (const Curve& curve : boundary) {
+    for (std::size_t i = 1; i < curve.size(); ++i) {
+      const Complex from(curve[i - 1][0], curve[i - 1][1]);
+      const Complex chord = Complex(curve[i][0], curve[i][1]) - from;
+      if (std::abs(chord) < 4 * beside) continue;
+      const Complex outside = from + chord * Complex(0.5, -beside / std::abs(chord));
+      EXPECT_FALSE(stability.is_stable(outside.real(), outside.imag())) << from << chord;
+    }
+  }
+}
+
 TEST(DelayStability, RefusesABadRatio) {
   for (const double ratio : {0.0, -1.0, 1e9, std::nan("")}) {
     EXPECT_THROW(DelayStability(Method(), ratio), std::invalid_argument);
