@@ -22,6 +22,7 @@ struct MethodFile {
   const char* source;
   int uniform_order;
   int discrete_order;
+  int classical_order;
   const char* v;
   Texts c, u, b_previous, b;
   std::vector<Texts> a_previous, a;
@@ -46,6 +47,7 @@ Tableau read(const MethodFile& file) {
       {detail::parse_polynomial(file.v), polynomials(file.b_previous), polynomials(file.b)});
   tableau.claimed_uniform_order = file.uniform_order;
   tableau.claimed_discrete_order = file.discrete_order;
+  tableau.claimed_classical_order = file.classical_order;
   return tableau;
 }
 
@@ -70,7 +72,8 @@ class Entry {
       Tableau tableau = build_();
       tableau.name = name_;
       tableau.source = source_;
-      method_ = std::make_unique<Method>(detail::make_method(std::move(tableau)));
+      method_ = std::make_unique<Method>(is_plain(tableau) ? make_plain_method(std::move(tableau))
+                                                           : make_method(std::move(tableau)));
     });
     return *method_;
   }

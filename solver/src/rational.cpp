@@ -73,6 +73,34 @@ Coefficients parse_polynomial(std::string_view text) {
   return result;
 }
 
+Rational value_at(const Coefficients& polynomial, const Rational& alpha) {
+  Rational sum = 0;
+  for (auto term = polynomial.rbegin(); term != polynomial.rend(); ++term) {
+    sum = sum * alpha + *term;
+  }
+  return sum;
+}
+
+std::string rational_text(const Rational& value) {
+  // Up to this denominator a fraction reads more easily than its decimal.
+  constexpr int short_denominator = 1000;
+  Integer rest = denominator(value);
+  if (rest <= short_denominator) return value.str();
+  unsigned places = lsb(rest);
+  rest >>= places;
+  for (unsigned fives = 1; rest % 5 == 0; ++fives) {
+    rest /= 5;
+    places = std::max(places, fives);
+  }
+  if (rest != 1) return value.str();
+  const Integer scale = pow(Integer(10), places) / denominator(value);
+  std::string digits = Integer(abs(numerator(value)) * scale).str();
+  if (digits.size() <= places) digits.insert(0, places + 1 - digits.size(), '0');
+  digits.insert(digits.size() - places, ".");
+  const std::string written = (value < 0 ? "-" : "") + digits;
+  return written.size() <= value.str().size() ? written : value.str();
+}
+
 Wide to_wide(const Rational& value) { return Wide(numerator(value)) / Wide(denominator(value)); }
 
 Rational to_rational(const Wide& value) {

@@ -26,7 +26,8 @@ TEST(Method, EngineOrderIsTheClaimedOne) {
     EXPECT_EQ(method.name(), name);
     EXPECT_EQ(MethodData::of(method).order, tableau_of(method).claimed_uniform_order) << name;
     EXPECT_EQ(method.is_two_step(), name.starts_with("tsglm")) << name;
-    EXPECT_EQ(method.stages() - method.evaluations_per_step(), name == "maset4-reuse") << name;
+    const bool reuses = name == "maset4-reuse" || name == "dopri5";
+    EXPECT_EQ(method.stages() - method.evaluations_per_step(), reuses) << name;
   }
 }
 
@@ -51,7 +52,7 @@ TEST(Method, FamiliesKeepTheirOrderForAnyParameter) {
 }
 
 TEST(Method, RefusesBadTableaux) {
-  EXPECT_REFUSED(Method("rk4"), "unknown method \"rk4\"");
+  EXPECT_REFUSED(Method("rk9"), "unknown method \"rk9\"");
   Tableau implicit = euler();
   implicit.rows[0].current = {parse_polynomial("alpha")};
   EXPECT_REFUSED(make_method(implicit), "A[0][0]: makes the method implicit");

@@ -1,6 +1,7 @@
 // rfde design: searches for a method and writes its file.
 #include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/design.hpp>
+#include <rfde/detail/method_source.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/provenance.hpp>
 

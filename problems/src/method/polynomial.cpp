@@ -1,6 +1,7 @@
 #include "method/polynomial.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 namespace rfde::detail::inline language {
 namespace {
@@ -8,6 +9,12 @@ namespace {
 /// Enough for the longest number that may be written.
 constexpr std::size_t max_bits = 32'000;
 constexpr std::size_t function_cost = 20'000;
+/// Shorter decimals, such as 0.125 or 0.161, are nearly always meant exactly.
+constexpr std::size_t shortest_rounded = 4;
+/// Fractions that stand for irrational numbers, as in Prince and Dormand's pairs, are this long.
+constexpr int least_rounded_denominator = 1'000'000;
+/// Numbers up to this length have mostly passed through a double, and are no better than one.
+constexpr int longest_printed_double = 20;
 
 Polynomial constant(const Rational& value, bool exact = true) {
   Polynomial result{.exact = exact};
@@ -106,6 +113,9 @@ Polynomial PolynomialEvaluator::evaluate(const Expr& expr) {
   for (std::size_t i = 1; i < expr.args.size(); ++i) {
     const Polynomial next = evaluate(expr.args[i]);
     offset_ = expr.args[i].offset;
+    if (expr.args[i].joint == Op::divide && expr.args[i].kind == Expr::Kind::number) {
+      note_denominator(next.constant_term());
+    }
     result = apply(expr.args[i].joint, std::move(result), next);
   }
   return result;
@@ -115,7 +125,23 @@ Polynomial PolynomialEvaluator::number(const std::string& text) {
   const std::size_t e = text.find('e');
   const Polynomial digits = constant(Rational(Integer(text.substr(0, e))));
   const int exponent = std::stoi(text.substr(e + 1));
+  if (exponent < 0 && e >= shortest_rounded) lengths_.push_back(static_cast<int>(e));
   return exponent == 0 ? digits : product(digits, power(constant(10), exponent));
+}
+
+void PolynomialEvaluator::note_denominator(const Rational& value) {
+  if (denominator(value) != 1 || value < least_rounded_denominator) return;
+  // The best fraction with a denominator near q is off by about 1/q².
+  lengths_.push_back(2 * static_cast<int>(std::log10(2) * msb(numerator(value))));
+}
+
+int PolynomialEvaluator::typical_digits() const {
+  if (lengths_.empty()) return 0;
+  std::vector<int> sorted = lengths_;
+  std::sort(sorted.begin(), sorted.end());
+  const int median = sorted[(sorted.size() - 1) / 2];
+  return median <= longest_printed_double ? std::min(median, std::numeric_limits<double>::digits10)
+                                          : median;
 }
 
 Polynomial PolynomialEvaluator::name(const Expr& expr) {
@@ -124,6 +150,7 @@ Polynomial PolynomialEvaluator::name(const Expr& expr) {
   if (const auto found = parameters_.find(expr.text); found != parameters_.end()) {
     return product(found->second, constant(1));  // The copy counts as work.
   }
+  if (expr.text == "theta") return variable(0);
   if (expr.text == "pi") return function(Op::acos, constant(-1), {});
   if (expr.text == "e") return function(Op::exp, constant(1), {});
   fail_unknown(*formula_, expr, names());

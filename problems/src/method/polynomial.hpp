@@ -33,9 +33,13 @@ class PolynomialEvaluator {
 
   Polynomial operator()(const Formula& formula);
 
+  /// The median length of the numbers read so far that may be rounded; 0 if there is none.
+  [[nodiscard]] int typical_digits() const;
+
  private:
   Polynomial evaluate(const Expr& expr);
   Polynomial number(const std::string& text);
+  void note_denominator(const Rational& value);
   Polynomial name(const Expr& expr);
   Polynomial operation(const Expr& expr, Op op);
   Polynomial apply(Op op, Polynomial a, const Polynomial& b);
@@ -50,6 +54,7 @@ class PolynomialEvaluator {
 
   std::map<std::string, Polynomial> parameters_;
   std::vector<std::string> variables_{"alpha"};
+  std::vector<int> lengths_;
   const Formula* formula_ = nullptr;
   std::size_t offset_ = 0;
   std::size_t budget_;

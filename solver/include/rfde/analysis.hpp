@@ -87,6 +87,14 @@ struct Analysis {
 
   ZeroStability zero_stability = ZeroStability::strong;
   Figure parasitic_root;  ///< v(1) − 1.
+
+  /// The order on ordinary differential equations, by rooted trees, up to 10. Unlike the orders
+  /// above, it counts a condition that fails by no more than rounded coefficients explain.
+  ProvedOrder classical;
+  /// The digits to which the conditions of that order hold; 0 if they hold exactly.
+  int classical_digits = 0;
+  /// The same order for the dense output, at every α.
+  int classical_dense_order = 0;
 };
 
 Analysis analyze(const Method& method);

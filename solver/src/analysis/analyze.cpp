@@ -1,6 +1,7 @@
 // Draws the conclusions from the tests.
 #include <rfde/analysis.hpp>
 
+#include "classical.hpp"
 #include "proofs.hpp"
 
 #include <algorithm>
@@ -156,6 +157,11 @@ Analysis analyze(const Method& method) {
   result.error_constant = result.gammas[result.discrete.order].at_one;
   result.scaled_error_constant = result.error_constant.value / (1 - result.parasitic_root.value);
   result.uniform_error_constant = result.gammas[result.uniform.order].maximum;
+
+  detail::ClassicalOrder classical = detail::classical_order(detail::tableau_of(method));
+  result.classical = std::move(classical.end);
+  result.classical_digits = classical.digits;
+  result.classical_dense_order = classical.dense;
   return result;
 }
 

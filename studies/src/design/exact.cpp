@@ -5,7 +5,6 @@
 #include <rfde/detail/method/tableau.hpp>
 
 #include <Eigen/LU>
-#include <nlohmann/json.hpp>
 
 #include <cmath>
 #include <numbers>
@@ -84,25 +83,6 @@ Row exact_row(const Candidate& candidate, const std::vector<Rational>& c, int ro
   return {weights[0], {weights.begin() + 1, current}, {current, weights.end()}};
 }
 
-std::string polynomial_text(const Coefficients& polynomial) {
-  std::string result;
-  for (std::size_t k = 0; k < polynomial.size(); ++k) {
-    if (polynomial[k] == 0) continue;
-    const bool negative = polynomial[k] < 0;
-    result += result.empty() ? (negative ? "-" : "") : (negative ? " - " : " + ");
-    result += Rational(abs(polynomial[k])).str();
-    if (k > 0) result += k == 1 ? "*alpha" : "*alpha^" + std::to_string(k);
-  }
-  return result.empty() ? "0" : result;
-}
-
-std::vector<std::string> polynomial_texts(const std::vector<Coefficients>& polynomials) {
-  std::vector<std::string> texts;
-  texts.reserve(polynomials.size());
-  for (const Coefficients& polynomial : polynomials) texts.push_back(polynomial_text(polynomial));
-  return texts;
-}
-
 }  // namespace
 
 Method exact_method(const Candidate& candidate, const std::string& name,
@@ -116,25 +96,6 @@ Method exact_method(const Candidate& candidate, const std::string& name,
   for (int row = 1; row <= candidate.stages(); ++row)
     tableau.rows.push_back(exact_row(candidate, tableau.c, row));
   return make_method(std::move(tableau));
-}
-
-std::string method_file_text(const Method& method) {
-  const Tableau& tableau = tableau_of(method);
-  nlohmann::ordered_json file{{"version", 1},
-                              {"name", tableau.name},
-                              {"source", tableau.source},
-                              {"uniform_order", tableau.claimed_uniform_order},
-                              {"discrete_order", tableau.claimed_discrete_order}};
-  for (std::size_t i = 0; i < tableau.c.size(); ++i) {
-    file["c"].push_back(tableau.c[i].str());
-    file["u"].push_back(polynomial_text(tableau.rows[i].u));
-    file["A_prev"].push_back(polynomial_texts(tableau.rows[i].previous));
-    file["A"].push_back(polynomial_texts(tableau.rows[i].current));
-  }
-  file["v"] = polynomial_text(tableau.rows.back().u);
-  file["b_prev"] = polynomial_texts(tableau.rows.back().previous);
-  file["b"] = polynomial_texts(tableau.rows.back().current);
-  return file.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n";
 }
 
 }  // namespace rfde::detail

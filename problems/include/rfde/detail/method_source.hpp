@@ -18,4 +18,7 @@ MethodSource load_method(const std::string& name_or_path, const std::filesystem:
 
 MethodSource parse_method(const std::string& text, const std::string& label);
 
+/// The text of a method file that reads back to the same coefficients.
+std::string method_file_text(const Method& method);
+
 }  // namespace rfde::detail

@@ -35,7 +35,4 @@ struct Design {
 /// The starts run on all cores, with the same result for any number of threads.
 Design design_method(const DesignRequest& request);
 
-/// The text of a method file with exactly these coefficients, which must be rational.
-std::string method_file_text(const Method& method);
-
 }  // namespace rfde::detail

@@ -40,6 +40,11 @@ struct Tableau {
   /// What the source claims; 0 if it claims nothing. Only ever compared with computed orders.
   int claimed_uniform_order = 0;
   int claimed_discrete_order = 0;
+  int claimed_classical_order = 0;
+  /// The significant digits to which long coefficients may have been rounded; 0 if none was.
+  int digits = 0;
+  /// What was added to a plain Butcher tableau, in sentences. Empty for any other.
+  std::vector<std::string> derived;
 };
 
 inline constexpr int max_stages = 32;
@@ -49,6 +54,15 @@ inline constexpr int max_degree = 24;
 /// lists are padded with zeros. Throws std::invalid_argument with the field and the rule.
 Method make_method(Tableau tableau);
 
+/// Whether this is a plain Butcher tableau: it has one step, its A holds numbers in place of
+/// polynomials, and it cannot be read as one of polynomials.
+bool is_plain(const Tableau& tableau);
+
+/// Derives the stage functions of a plain tableau, c if that is empty, and dense weights if b
+/// holds numbers. Where b holds polynomials, `end_weights` may give their values at α = 1.
+/// Throws as make_method does.
+Method make_plain_method(Tableau tableau, const std::vector<Rational>& end_weights = {});
+
 const Tableau& tableau_of(const Method& method);
 
 /// Reads "3", "-13/10" or "0.25". Throws std::invalid_argument.
@@ -56,6 +70,11 @@ Rational parse_rational(std::string_view text);
 
 /// Reads a sum of terms such as "1 - 3/2*alpha + 0.25*alpha^2". Throws std::invalid_argument.
 Coefficients parse_polynomial(std::string_view text);
+
+Rational value_at(const Coefficients& polynomial, const Rational& alpha);
+
+/// A short fraction or an exact decimal, whichever people would write.
+std::string rational_text(const Rational& value);
 
 Wide to_wide(const Rational& value);
 /// Exact.
