@@ -55,7 +55,10 @@ TEST_P(GlobalOrder, IsReached) {
   for (const Measure measure : {Measure::uniform, Measure::discrete}) {
     EXPECT_GE(series.observed_order.at(measure), order - 0.3) << to_string(measure);
     if (delay.sharp) {
-      EXPECT_LE(series.observed_order.at(measure), order + 0.3) << to_string(measure);
+      // Straight stage functions err only where the delay is below h, which is for a time √h.
+      const bool plain = !tableau_of(Method(name)).derived.empty();
+      EXPECT_NEAR(series.observed_order.at(measure), plain ? order + 0.5 : order, 0.3)
+          << to_string(measure);
     }
   }
 }
@@ -81,7 +84,13 @@ TEST(Catalogue, ClaimsAgreeWithTheAnalysisAndWithMeasuredLocalOrders) {
     EXPECT_EQ(method.warning().empty(), analysis.zero_stability == ZeroStability::strong);
     EXPECT_TRUE(series.proved_order.contains(Measure::uniform));
     EXPECT_TRUE(series.proved_order.contains(Measure::discrete));
-    for (const auto& [measure, proved] : series.proved_order) {
+    // The delay is longer than the step that is measured, so a plain tableau shows more.
+    auto expected = series.proved_order;
+    if (!tableau_of(method).derived.empty()) {
+      expected[Measure::uniform] = analysis.classical_dense_order;
+      expected[Measure::discrete] = analysis.classical.order;
+    }
+    for (const auto& [measure, proved] : expected) {
       EXPECT_NEAR(series.observed_order.at(measure), proved, 0.15) << to_string(measure);
     }
   }
