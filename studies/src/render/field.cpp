@@ -18,10 +18,10 @@ void Field::fail(const std::string& expected) const {
 bool Field::is_null() const { return json_ == nullptr || json_->is_null(); }
 
 Field Field::operator[](std::string_view key) const {
-  if (is_null()) return {nullptr, key};
+  if (is_null()) return {report_, nullptr, key};
   if (!json_->is_object()) fail("an object");
   const auto found = json_->find(std::string(key));
-  return {found == json_->end() ? nullptr : &*found, key};
+  return {report_, found == json_->end() ? nullptr : &*found, key};
 }
 
 Field Field::at(std::string_view key) const {
@@ -35,7 +35,7 @@ std::vector<Field> Field::items() const {
   if (!json_->is_array()) fail("an array");
   std::vector<Field> result;
   result.reserve(json_->size());
-  for (const Json& item : *json_) result.push_back({&item, key_});
+  for (const Json& item : *json_) result.push_back({report_, &item, key_});
   return result;
 }
 

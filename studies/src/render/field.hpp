@@ -13,8 +13,10 @@ namespace rfde::detail::render {
 /// std::invalid_argument.
 class Field {
  public:
-  explicit Field(const Json& report) : Field(&report, "report") {}
+  explicit Field(const Json& report) : Field(&report, &report, "report") {}
 
+  /// The whole report that this is a part of.
+  [[nodiscard]] Field report() const { return Field(*report_); }
   [[nodiscard]] Field operator[](std::string_view key) const;
   /// The same, but the key must be there.
   [[nodiscard]] Field at(std::string_view key) const;
@@ -30,9 +32,11 @@ class Field {
   [[nodiscard]] std::string csv() const;
 
  private:
-  Field(const Json* json, std::string_view key) : json_(json), key_(key) {}
+  Field(const Json* report, const Json* json, std::string_view key)
+      : report_(report), json_(json), key_(key) {}
   [[noreturn]] void fail(const std::string& expected) const;
 
+  const Json* report_;
   const Json* json_;
   std::string_view key_;  ///< Always a literal.
 };
