@@ -2,6 +2,7 @@
 #include "analysis_report.hpp"
 
 #include <rfde/analysis.hpp>
+#include <rfde/detail/method/claims.hpp>
 #include <rfde/detail/method/method_data.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/problem_source.hpp>
@@ -63,6 +64,7 @@ Json summary_json(const Method& method, const Analysis& analysis) {
           {"uniform_order", analysis.uniform.order},
           {"discrete_order", analysis.discrete.order},
           {"uniform_stage_order", analysis.uniform_stage.order},
+          {"classical_order", analysis.classical.order},
           {"zero_stability", to_string(analysis.zero_stability)},
           {"source", method.source()}};
 }
@@ -89,6 +91,27 @@ void add_orders(const Analysis& analysis, Json& json) {
                             {"uniform", analysis.uniform_error_constant}};
   for (const GammaPolynomial& gamma : analysis.gammas) json["gamma"].push_back(gamma_json(gamma));
   json["parasitic_root"] = analysis.parasitic_root.value;
+}
+
+void add_classical_order(const Method& method, const Analysis& analysis, Json& json) {
+  Json proof = proof_json(analysis.classical);
+  if (analysis.classical.first_failure.statement.empty()) proof.erase("first_failure");
+  proof["digits"] = analysis.classical_digits > 0 ? Json(analysis.classical_digits) : Json();
+  proof["note"] = classical_order_note(method, analysis);
+  json["classical_dense_order"] = analysis.classical_dense_order;
+  json["classical_proof"] = proof;
+}
+
+Json claims_json(const Method& method, const Analysis& analysis) {
+  Json list = Json::array();
+  for (const Claim& claim : judge_claims(method, analysis)) {
+    list.push_back({{"order", claim.kind},
+                    {"claimed", claim.claimed},
+                    {"computed", claim.computed},
+                    {"verdict", claim.verdict},
+                    {"note", claim.reason}});
+  }
+  return list;
 }
 
 Json delay_region_json(const Method& method, double ratio, const std::vector<double>& point) {
@@ -125,6 +148,9 @@ Json analysis_json(const NamedMethod& named, const Request& request) {
   json.update(summary_json(method, analysis));
   for (const Expansion& c : MethodData::of(method).c) json["c"].push_back(round_to<double>(c));
   add_orders(analysis, json);
+  add_classical_order(method, analysis, json);
+  json["claims"] = claims_json(method, analysis);
+  json["derived"] = derivations(method);
 
   const LinearStability stability(method);
   const double real = shortened(stability.real_interval(), 12);

@@ -53,6 +53,84 @@ std::string orders_text(const Json& analysis) {
   return table.text() + (further.empty() ? "" : "\nFurther orders hold approximately\n" + further);
 }
 
+/// Words on lines that fit a terminal, each indented.
+std::string paragraph(const std::string& words) {
+  constexpr std::size_t columns = 98;
+  std::string text;
+  for (std::size_t from = 0; from < words.size();) {
+    const std::size_t space =
+        words.size() - from <= columns ? std::string::npos : words.rfind(' ', from + columns);
+    const std::size_t to = space == std::string::npos || space <= from ? words.size() : space;
+    text += "  " + words.substr(from, to - from) + "\n";
+    from = to + 1;
+  }
+  return text;
+}
+
+std::string gap_text(const Json& analysis) {
+  const int classical = analysis.at("classical_order");
+  const int delay = analysis.at("convergence_order");
+  if (delay == 0 || delay >= classical) return "";
+  const int dense = analysis.at("classical_dense_order");
+  return paragraph(fmt::format(
+      "Why {} and not {}: without a delay, the errors of the stages cancel each other. A delay "
+      "that is shorter than the step reads the stage functions between their ends, where the "
+      "errors do not cancel, and these have the order {} only. A longer delay reads the dense "
+      "output, whose order {} allows a global order of {}.",
+      delay, classical, cell(analysis.at("uniform_stage_order")), dense,
+      std::min(classical, dense + 1)));
+}
+
+/// Reports of version 1.0 have neither this nor claims.
+std::string classical_text(const Json& analysis) {
+  if (!analysis.contains("classical_proof")) return "";
+  const Json& proof = analysis.at("classical_proof");
+  const bool stable = analysis.at("zero_stability") != "unstable";
+  TextTable table({"equations", "order", "dense output", "first condition that fails"}, "l");
+  table.add({"without delay (classical)",
+             (proof.at("sharp") ? "" : "at least ") + cell(analysis.at("classical_order")),
+             cell(analysis.at("classical_dense_order")),
+             proof.contains("first_failure") ? failure_text(proof["first_failure"]) : "-"});
+  table.add({"with any delay",
+             "at least " + cell(analysis.at(stable ? "convergence_order" : "discrete_order")),
+             "at least " + cell(analysis.at("uniform_order")), "see below"});
+  return table.text() +
+         (stable ? "" : paragraph("These are local orders: the method is not zero-stable.")) +
+         paragraph(cell(proof.at("note"))) + gap_text(analysis) + "\n";
+}
+
+std::string claim_text(const Json& claim) {
+  return fmt::format("{} order {} is {}: {}.", cell(claim.at("order")), cell(claim.at("claimed")),
+                     cell(claim.at("verdict")), cell(claim.at("note")));
+}
+
+/// What was derived from the method's source, and what that claims.
+std::string source_text(const Json& analysis) {
+  std::string derived;
+  for (const Json& sentence : analysis.value("derived", Json::array())) {
+    derived += paragraph(cell(sentence));
+  }
+  std::string claims;
+  for (const Json& claim : analysis.value("claims", Json::array())) {
+    claims += paragraph("The " + claim_text(claim));
+  }
+  return (derived.empty() ? "" : "Derived from a plain Butcher tableau\n" + derived + "\n") +
+         (claims.empty() ? "" : "Claimed orders\n" + claims + "\n");
+}
+
+/// What a table of orders must not be read without.
+std::string remarks_text(const Json& analysis) {
+  const std::string name = cell(analysis.at("method")) + ": ";
+  std::string text;
+  for (const Json& claim : analysis.value("claims", Json::array())) {
+    if (claim.at("verdict") == "confirmed") continue;
+    text += paragraph(name + "The claimed " + claim_text(claim));
+  }
+  if (!analysis.contains("classical_proof")) return text;
+  const std::string note = cell(analysis["classical_proof"].at("note"));
+  return note.empty() ? text : text + paragraph(name + note);
+}
+
 std::string theorems_text(const Json& analysis) {
   TextTable table({"test", "would prove", "result"}, "l");
   table.add({"continuity", "no jump between steps", analysis.at("continuous") ? "holds" : "fails"});
@@ -146,8 +224,8 @@ std::string full_text(const Json& analysis) {
       cell(analysis.at("evaluations_per_step")), cell(analysis.at("source")),
       analysis.at("arithmetic") == "exact" ? "exact"
                                            : "130 digits; a residual below 1e-100 counts as zero",
-      orders_text(analysis), theorems_text(analysis), gammas_text(analysis),
-      stability_text(analysis));
+      source_text(analysis) + classical_text(analysis) + orders_text(analysis),
+      theorems_text(analysis), gammas_text(analysis), stability_text(analysis));
 }
 
 }  // namespace
@@ -155,29 +233,33 @@ std::string full_text(const Json& analysis) {
 std::string analysis_text(const Json& report, Detail detail) {
   const Json all = report.contains("analyses") ? report["analyses"] : Json::array({report});
   std::string text;
-  TextTable table({"method", "uniform", "discrete", "stage", "zero-stability", "parasitic root",
-                   "real interval", "per evaluation", "error constant"},
+  TextTable table({"method", "uniform", "discrete", "stage", "classical", "zero-stability",
+                   "parasitic root", "real interval", "per evaluation", "error constant"},
                   "lr");
   for (const Json& analysis : all) {
     if (detail == Detail::full) text += full_text(analysis) + (all.size() > 1 ? "\n" : "");
     std::vector<std::string> row;
-    for (const char* key :
-         {"method", "uniform_order", "discrete_order", "uniform_stage_order", "zero_stability",
-          "parasitic_root", "real_stability_interval", "real_interval_per_evaluation"}) {
-      row.push_back(cell(analysis.at(key), ".3f"));
+    for (const char* key : {"method", "uniform_order", "discrete_order", "uniform_stage_order",
+                            "classical_order", "zero_stability", "parasitic_root",
+                            "real_stability_interval", "real_interval_per_evaluation"}) {
+      row.push_back(cell(analysis.value(key, Json()), ".3f"));
     }
     row.push_back(cell(analysis.at("error_constant").at("value"), ".2e"));
     table.add(row);
   }
   std::string regions;
+  std::string remarks;
   for (const Json& analysis : all) {
+    remarks += remarks_text(analysis);
     if (detail == Detail::full || analysis.at("delay_regions").empty()) continue;
     regions += "  " + cell(analysis.at("method")) + "\n";
     for (const Json& region : analysis["delay_regions"]) regions += delay_region_text(region);
   }
   return detail == Detail::full && all.size() == 1
              ? text
-             : text + "Proved local orders, and stability\n" + table.text() + regions;
+             : text + "Proved local orders, and stability\n" + table.text() +
+                   "  The classical order holds without a delay, and the others with any.\n" +
+                   remarks + regions;
 }
 
 }  // namespace rfde::detail
