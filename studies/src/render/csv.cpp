@@ -116,12 +116,12 @@ std::string report_csv(const Json& report) {
   if (kind == "longrun") return long_run_csv(root);
   if (kind == "solve") return solution_csv(root);
   if (kind == "analysis" || kind == "analyses") {
-    return flat(analyses_of(root),
-                {"method", "stages", "evaluations_per_step", "arithmetic", "uniform_order",
-                 "discrete_order", "uniform_stage_order", "discrete_stage_order",
-                 "error_constant.value", "zero_stability", "parasitic_root",
-                 "real_stability_interval", "imaginary_stability_interval",
-                 "real_interval_per_evaluation", "imaginary_interval_per_evaluation"});
+    return flat(analyses_of(root), {"method", "stages", "evaluations_per_step", "arithmetic",
+                                    "uniform_order", "discrete_order", "uniform_stage_order",
+                                    "discrete_stage_order", "error_constant.value",
+                                    "zero_stability", "parasitic_root", "real_stability_interval",
+                                    "imaginary_stability_interval", "real_interval_per_evaluation",
+                                    "imaginary_interval_per_evaluation", "classical_order"});
   }
   if (kind == "bench") {
     return flat(root.at("cases").items(), {"suite", "problem", "solver", "target_error", "status",

@@ -16,15 +16,16 @@ std::size_t width(const std::string& text) {
 }
 
 std::string methods_text(const Json& report) {
-  TextTable table({"method", "steps", "evaluations", "uniform", "discrete", "stage",
+  TextTable table({"method", "steps", "evaluations", "uniform", "discrete", "stage", "classical",
                    "zero-stability", "source"},
-                  "lrrrrrl");
+                  "lrrrrrrl");
   for (const Json& method : report.at("methods")) {
     const std::string stability = cell(method.at("zero_stability"));
     table.add({cell(method.at("name")) + (method.at("default") ? " *" : ""),
                method.at("two_step") ? "2" : "1", cell(method.at("evaluations_per_step")),
                cell(method.at("uniform_order")), cell(method.at("discrete_order")),
                cell(method.at("uniform_stage_order")),
+               cell(method.value("classical_order", Json())),
                stability == "unstable" ? "not zero-stable" : stability, cell(method.at("source"))});
   }
   return table.text() +
