@@ -80,7 +80,7 @@ void add_timings(const Fields& cases, const std::string& suite, double error, Co
                 {}};
   figure.categories = distinct(cases, "problem");
   for (std::size_t i = 0; i < solvers.size(); ++i)
-    figure.curves.push_back({solvers[i], Curve::Look::marks, i});
+    figure.curves.push_back({solvers[i], Curve::Look::marks, Style(solvers[i])});
   for (const std::string& problem : figure.categories) {
     Cells row{problem};
     for (std::size_t i = 0; i < solvers.size(); ++i) {

@@ -3,6 +3,7 @@
 
 #include "field.hpp"
 #include "markup.hpp"
+#include "style.hpp"
 
 #include <limits>
 #include <optional>
@@ -32,7 +33,7 @@ struct Curve {
   enum class Look { marked_line, line, marks, bold_line, guide, shaded, cleared, ticks, bars };
   std::string label;  ///< Empty for none.
   Look look = Look::marked_line;
-  std::size_t style = 0;        ///< Chooses the colour, the dashes and the mark.
+  Style style{};
   std::vector<Point> points{};  ///< One that the axes cannot show leaves a gap.
   bool sets_range = true;
 };
