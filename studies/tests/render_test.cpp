@@ -11,6 +11,8 @@
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
+#include <map>
+#include <set>
 
 namespace rfde::detail {
 namespace {
@@ -136,6 +138,55 @@ TEST_F(Rendering, NamesStayTextInFiguresCsvAndThePage) {
   EXPECT_FALSE(exists(folder_ / "hit"));
 }
 
+TEST_F(Rendering, GnuplotDrawsQuotesAndMacrosAsTheyAre) {
+  if (!succeeds("gnuplot --version")) GTEST_SKIP() << "gnuplot is not installed";
+  for (const std::string name : {"Bob's me@host.org", R"(5" @x '7 `echo a` $1 \n\)", "''' @a #"}) {
+    EXPECT_THAT(render(order_report({series_of_order(name, name, 4)})), testing::IsEmpty());
+    const std::string svg = file("r.svg");
+    const std::string drawn = ">" + name + "</text>";
+    EXPECT_LT(svg.find(drawn), svg.rfind(drawn)) << "as the title and in the key: " << name;
+    EXPECT_THAT(svg, HasSubstr("id='gpPt5' stroke-width='0.450'"));
+  }
+}
+
+/// How a script draws each curve of its key.
+std::map<std::string, std::string> looks_in(const std::string& script) {
+  std::map<std::string, std::string> looks;
+  for (std::size_t at = script.find(" title '"); at != std::string::npos;
+       at = script.find(" title '", at + 1)) {
+    const std::size_t with = script.rfind(" with ", at);
+    const std::size_t name = script.find('\'', at) + 1;
+    looks[script.substr(name, script.find('\'', name) - name)] = script.substr(with, at - with);
+  }
+  return looks;
+}
+
+TEST_F(Rendering, MethodsShareFiguresByOrderOrAsToldAndKeepTheirLooks) {
+  using testing::ElementsAre;
+  using testing::Key;
+  hide_gnuplot();
+  std::vector<Json> series;
+  for (const char* name : {"a5", "b4", "c4", "d5", "e1", "f2", "g3", "h4", "i5"}) {
+    series.push_back(series_of_order(name, "p", 4));
+    series.back()["proved_order"]["discrete"] = name[1] - '0';
+  }
+  const Json by_order = order_report(series);
+  Json told = order_report({series[4], series[8], series[1], series[6]});
+  told["groups"] = Json::parse(R"([["i5", "e1"], ["absent"], ["g3", "i5"]])");
+  render_reports({{"o", &by_order}, {"t", &told}}, folder_);
+
+  auto looks = looks_in(file("o-1.gp"));
+  EXPECT_THAT(looks, ElementsAre(Key("a5"), Key("b4"), Key("c4"), Key("d5"), Key("h4"), Key("i5")));
+  looks.merge(looks_in(file("o-2.gp")));
+  std::set<std::string> marks;
+  for (const auto& look : looks) marks.insert(look.second.substr(look.second.find(" pt ")));
+  EXPECT_EQ(marks.size(), series.size());
+  const auto same = [&](const std::string& name) { return testing::Pair(name, looks.at(name)); };
+  EXPECT_THAT(looks_in(file("t-1.gp")), ElementsAre(same("e1"), same("i5")));
+  EXPECT_THAT(looks_in(file("t-2.gp")), ElementsAre(same("g3"), same("i5")));
+  EXPECT_THAT(looks_in(file("t-3.gp")), ElementsAre(same("b4")));
+}
+
 TEST_F(Rendering, LargeTablesWithAnyNamesCompileAndFitThePage) {
   if (!succeeds("kpsewhich booktabs.sty")) GTEST_SKIP() << "LaTeX with booktabs is not installed";
   std::vector<Json> series;
@@ -146,7 +197,14 @@ TEST_F(Rendering, LargeTablesWithAnyNamesCompileAndFitThePage) {
   }
   Json awkward = order_report({series_of_order("m", "p", 4)});
   awkward["series"][0]["problem"] = awkward_name;
+  std::vector<Json> long_names;
+  for (const std::string& name : {std::string(1000, 'W'), std::string(60, 'm'),
+                                  awkward_name + awkward_name + "中中中中中中中中中中"}) {
+    long_names.push_back(series_of_order(name, name, 4));
+    long_names.push_back(series_of_order("m", name, 4));
+  }
   hide_gnuplot();
+  render(order_report(long_names), "long");
   render(order_report(series), "large");
   render(awkward, "names");
   series.resize(16);
@@ -154,7 +212,8 @@ TEST_F(Rendering, LargeTablesWithAnyNamesCompileAndFitThePage) {
   setenv("PATH", path_.c_str(), 1);
   std::ofstream(folder_ / "paper.tex")
       << R"(\documentclass{article}\usepackage{booktabs}\begin{document}
-    \input{names-details}\input{many-details}\input{many-details}\input{many-details}\input{many-details}\input{large}\end{document})";
+    \input{names-details}\input{many-details}\input{many-details}\input{many-details}\input{many-details}\input{large}
+    \input{long}\input{long-details}\end{document})";
   ASSERT_TRUE(succeeds("pdflatex -halt-on-error -interaction=batchmode paper.tex"));
   EXPECT_FALSE(succeeds("grep -a -e Overfull -e 'too large' paper.log"));
 }

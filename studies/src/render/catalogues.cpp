@@ -6,11 +6,11 @@ namespace rfde::detail::render {
 Content methods_content(const Field& report) {
   Table table{"The methods, with the orders that are proved at least.",
               {"method", "kind", "evaluations a step", "uniform order", "discrete order",
-               "stage order", "zero-stability"}};
+               "stage order", "classical order", "zero-stability"}};
   for (const Field& entry : report.at("methods").items()) {
     Cells row{entry["name"].text(), entry["two_step"].is_true() ? "two-step" : "one-step"};
-    for (const char* key :
-         {"evaluations_per_step", "uniform_order", "discrete_order", "uniform_stage_order"}) {
+    for (const char* key : {"evaluations_per_step", "uniform_order", "discrete_order",
+                            "uniform_stage_order", "classical_order"}) {
       row.push_back(fixed(entry[key].number(), 0));
     }
     row.push_back(entry["zero_stability"].text());

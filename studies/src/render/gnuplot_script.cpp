@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 namespace rfde::detail::render {
@@ -17,17 +16,13 @@ constexpr double character_width = 4.5;
 constexpr double line_height = 10.5;
 constexpr std::size_t longest_label = 44;
 
-constexpr std::array colours{"#000000", "#0072b2", "#d55e00", "#007a5a",
-                             "#a3478a", "#8a6500", "#555555"};
-constexpr std::array dashes{"solid", "(8,4)",  "(2,3)",         "(9,3,2,3)",
-                            "(4,4)", "(14,4)", "(8,3,2,3,2,3)", "(2,7)"};
-constexpr std::array marks{7, 4, 9, 12, 5, 6, 11, 8, 13, 10, 15, 14};
-
+/// Long names lose their middle, since those of one family differ at the end as often as not.
 std::string shortened(const std::string& text) {
   if (width_of(text) <= longest_label) return text;
-  std::size_t end = longest_label - 1;
-  while ((static_cast<unsigned char>(text[end]) & 0xC0U) == 0x80) --end;
-  return text.substr(0, end) + "…";
+  const std::vector<std::string> all = glyphs_of(text);
+  constexpr std::ptrdiff_t kept = longest_label / 2;
+  return joined({all.begin(), all.begin() + kept}, "") + "…" +
+         joined({all.end() - kept + 1, all.end()}, "");
 }
 
 double text_width(const std::string& text) {
@@ -214,9 +209,15 @@ std::string settings(const Figure& figure, const Frame& frame) {
 }
 
 std::string style_of(const Curve& curve) {
-  const std::string colour = fmt::format("lc rgb '{}'", colours.at(curve.style % colours.size()));
-  const std::string line = fmt::format("{} dt {}", colour, dashes.at(curve.style % dashes.size()));
-  const int mark = marks.at(curve.style % marks.size());
+  const std::string colour = fmt::format("lc rgb '{}'", curve.style.colour_name());
+  const std::string line = fmt::format("{} dt {}", colour, curve.style.dash_pattern());
+  const int mark = curve.style.point_type();
+  if (curve.look == Curve::Look::line && !curve.style.owner.empty()) {
+    // A few marks say whose line it is, also without colour.
+    constexpr std::size_t marks_on_a_line = 6;
+    return fmt::format("linespoints {} lw 1.2 pt {} ps size pointinterval {}", line, mark,
+                       curve.points.size() / marks_on_a_line + 1);
+  }
   // clang-format off
   switch (curve.look) {
     case Curve::Look::marked_line: return fmt::format("linespoints {} lw 0.9 pt {} ps size", line, mark);

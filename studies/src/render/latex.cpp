@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace rfde::detail::render {
 namespace {
@@ -14,17 +15,55 @@ constexpr std::size_t page_rows = 45;
 /// LaTeX fails if a few dozen floats wait with no text between them.
 constexpr int floats_at_once = 10;
 
-/// About how many points the text takes at \footnotesize.
-double set_width(std::string_view text) {
-  double width = 0;
-  for (const char c : text) {
-    const auto byte = static_cast<unsigned char>(c);
-    if (byte < ' ' || (byte & 0xC0U) == 0x80) continue;
-    const bool narrow = std::string_view(" .,:-()[]fijlrst").find(c) != std::string_view::npos;
-    const bool wide = (c >= 'A' && c <= 'Z') || c == 'm' || c == 'w' || byte > 0x7F;
-    width += narrow ? 3.0 : wide ? 6.6 : 4.4;
+/// Longer text is set on several lines. Two columns of names and one other then still fit.
+constexpr double widest_cell = 106;
+
+double set_width(std::string_view text) { return std::min(latex_width(text), widest_cell); }
+
+/// A ragged paragraph wastes up to this share of each line.
+constexpr double raggedness = 0.25;
+
+std::size_t lines_of(const Cells& row) {
+  double lines = 1;
+  for (const std::string& text : row) {
+    const double share = latex_width(text) / widest_cell;
+    if (share > 1) lines = std::max(lines, std::ceil(share / (1 - raggedness)));
   }
-  return width;
+  return static_cast<std::size_t>(lines);
+}
+
+/// `position` is the line that is level with the rest of the row: 't' for top, 'b' for bottom.
+std::string cell_text(const std::string& text, char alignment, char position) {
+  if (latex_width(text) <= widest_cell) return to_latex(text);
+  return fmt::format(R"(\parbox[{}]{{{}pt}}{{\ragged{}\strut {}\strut}})", position, widest_cell,
+                     alignment == 'l' ? "right" : "left", to_latex(text));
+}
+
+/// The table with no cell so long that its row would take more than a third of a page.
+Table abridged(Table table) {
+  constexpr double longest = widest_cell * (1 - raggedness) * page_rows / 3;
+  const auto abridge = [&](std::string& text) {
+    if (latex_width(text) <= longest) return;
+    const std::vector<std::string> glyphs = glyphs_of(text);
+    std::string front;
+    std::string back;
+    for (std::size_t i = 0; 2 * i + 1 < glyphs.size() && latex_width(front + back) < longest; ++i) {
+      front += glyphs[i];
+      back.insert(0, glyphs[glyphs.size() - 1 - i]);
+    }
+    text = front + "…" + back;
+  };
+  std::for_each(table.header.begin(), table.header.end(), abridge);
+  for (Cells& row : table.rows) std::for_each(row.begin(), row.end(), abridge);
+  return table;
+}
+
+/// The end of the rows from `first` that fit on one page.
+std::size_t page_end(const Table& table, std::size_t first) {
+  std::size_t lines = lines_of(table.header) - 1 + lines_of(table.rows[first]);
+  std::size_t end = first + 1;
+  while (end < table.rows.size() && (lines += lines_of(table.rows[end])) <= page_rows) ++end;
+  return end;
 }
 
 double body_width(const Table& table, std::size_t column) {
@@ -43,6 +82,7 @@ double widest(const Cells& lines) {
 Cells heading_lines(const Table& table, std::size_t column) {
   const std::string& heading = table.header[column];
   Cells best{heading};
+  if (latex_width(heading) > widest_cell) return best;
   if (set_width(heading) <= body_width(table, column) + column_gap) return best;
   for (std::size_t at = 1; at + 2 < heading.size(); ++at) {
     if (heading[at] != ' ' && heading[at] != '-') continue;
@@ -90,17 +130,18 @@ std::string tabular(const Table& table, const std::vector<std::size_t>& columns,
     const Cells lines = heading_lines(table, column);
     headings.push_back(
         lines.size() == 1
-            ? to_latex(lines[0])
+            ? cell_text(lines[0], alignment.back(), 'b')
             : fmt::format(R"(\begin{{tabular}}[b]{{@{{}}{}@{{}}}}{}\\{}\end{{tabular}})",
                           alignment.back(), to_latex(lines[0]), to_latex(lines[1])));
   }
   std::string text = fmt::format(
       "  \\begin{{tabular}}{{@{{}}{}@{{}}}}\n    \\toprule\n    {} \\\\\n    \\midrule\n",
       alignment, joined(headings, " & "));
-  for (std::size_t row = first_row; row < std::min(first_row + page_rows, table.rows.size());
-       ++row) {
+  for (std::size_t row = first_row, end = page_end(table, first_row); row < end; ++row) {
     Cells cells;
-    for (const std::size_t column : columns) cells.push_back(to_latex(table.rows[row].at(column)));
+    for (const std::size_t column : columns) {
+      cells.push_back(cell_text(table.rows[row].at(column), alignment[cells.size()], 't'));
+    }
     // Braces keep a leading bracket from being read as the argument of the rule before it.
     if (cells[0].starts_with('(')) cells[0].insert(0, "{}");
     text += "    " + joined(cells, " & ") + " \\\\\n";
@@ -113,13 +154,15 @@ std::string tabular(const Table& table, const std::vector<std::size_t>& columns,
 std::string latex_tables(const std::vector<Table>& tables, const std::string& label) {
   std::string text = "% Needs \\usepackage{booktabs}.\n";
   int count = 0;
-  for (const Table& table : tables) {
+  for (const Table& given : tables) {
+    const Table table = abridged(given);
     const int first = count;
     for (const std::vector<std::size_t>& columns : column_groups(table)) {
-      for (std::size_t row = 0; row < table.rows.size(); row += page_rows) {
+      for (std::size_t row = 0; row < table.rows.size(); row = page_end(table, row)) {
         ++count;
         text += fmt::format(
-            "\\begin{{table}}[htbp]\n  \\centering\n  \\caption{{{}{}}}\n  \\label{{tab:{}{}}}\n"
+            "\\begin{{table}}[htbp]\n  \\centering\\sloppy\n  \\caption{{{}{}}}\n  "
+            "\\label{{tab:{}{}}}\n"
             "  \\smallskip\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n{}\\end{{table}}\n",
             to_latex(table.caption), count > first + 1 ? " (Continued.)" : "", slug(label),
             count > 1 ? fmt::format(":{}", count) : "", tabular(table, columns, row));

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace rfde::detail::render {
 namespace {
@@ -42,6 +43,74 @@ void fit_axis(Axis& axis, const std::vector<Point>& points, double Point::*coord
   if (std::isnan(axis.low))
     axis.low = std::max(from_scale(axis, low - margin), axis.logarithmic ? 1e-305 : -1e305);
   if (std::isnan(axis.high)) axis.high = std::min(from_scale(axis, high + margin), 1e305);
+}
+
+/// More curves than this cannot be told apart, even if they have one order.
+constexpr std::size_t most_of_one_order = 7;
+
+/// 0 if it is not known.
+double order_of(const Field& entry) {
+  for (const Field& order :
+       {entry["classical_order"], entry["proved_order"]["discrete"], entry["discrete_order"]}) {
+    if (!order.is_null()) return order.number();
+  }
+  return 0;
+}
+
+/// Even parts of about `most` entries at most. Those with the same text under `key` stay together.
+/// With `mixed` they are dealt out in turn, so that each part has some from the whole list.
+std::vector<Fields> split_evenly(const Fields& entries, std::string_view key, std::size_t most,
+                                 bool mixed) {
+  const std::vector<std::string> names = distinct(entries, key);
+  std::vector<Fields> parts(std::min((entries.size() + most - 1) / most, names.size()));
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    Fields& part = parts[mixed ? i % parts.size() : i * parts.size() / names.size()];
+    for (const Field& entry : having(entries, key, names[i])) part.push_back(entry);
+  }
+  return parts;
+}
+
+/// Joins neighbouring lists as long as they have at most `most` entries together.
+std::vector<Fields> packed(const std::vector<Fields>& lists, std::size_t most) {
+  std::vector<Fields> parts;
+  for (const Fields& list : lists) {
+    if (parts.empty() || parts.back().size() + list.size() > most) parts.emplace_back();
+    parts.back().insert(parts.back().end(), list.begin(), list.end());
+  }
+  return parts;
+}
+
+/// As few and as even parts as will keep each order together, the highest first.
+std::vector<Fields> split_by_order(const Fields& entries, std::size_t most) {
+  if (entries.empty()) return {};
+  if (entries.size() <= most) return {entries};
+  std::map<double, Fields, std::greater<>> by_order;
+  for (const Field& entry : entries) by_order[order_of(entry)].push_back(entry);
+  std::vector<Fields> lists;
+  for (const auto& [order, members] : by_order) {
+    for (Fields& part : split_evenly(members, "method", most_of_one_order, order > 0))
+      lists.push_back(std::move(part));
+  }
+  const std::size_t fewest = packed(lists, most).size();
+  while (most > 1 && packed(lists, most - 1).size() == fewest) --most;
+  return packed(lists, most);
+}
+
+/// The report's groups, and then the methods that these leave out.
+std::vector<Fields> split_methods(const Fields& entries, std::size_t most) {
+  std::vector<Fields> parts;
+  Fields others = entries;
+  for (const Field& group : entries.front().report()["groups"].items()) {
+    Fields part;
+    for (const Field& name : group.items()) {
+      for (const Field& entry : having(entries, "method", name.text())) part.push_back(entry);
+      std::erase_if(others,
+                    [&](const Field& entry) { return entry["method"].text() == name.text(); });
+    }
+    if (!part.empty()) parts.push_back(std::move(part));
+  }
+  for (Fields& part : split_by_order(others, most)) parts.push_back(std::move(part));
+  return parts;
 }
 
 }  // namespace
@@ -101,23 +170,15 @@ std::vector<Group> groups_of(const Fields& entries, std::size_t most) {
   std::vector<Group> groups;
   for (const std::string& title : titles) {
     const Fields members = having(entries, common, title);
-    const std::size_t parts = (members.size() + most - 1) / most;
-    // A few entries of one method stay together.
-    const auto start = [&](std::size_t part) {
-      const std::size_t even = part * members.size() / parts;
-      std::size_t i = even;
-      while (i > 0 && i < members.size() &&
-             members[i][varying].text() == members[i - 1][varying].text())
-        ++i;
-      return i - even > 2 ? even : i;
-    };
-    for (std::size_t part = 0; part < parts; ++part) {
-      Group group{titles.size() > 1 ? slug(title) : "", title, {}, {}, {}};
-      if (parts > 1) group.name += (group.name.empty() ? "" : "-") + std::to_string(part + 1);
-      for (std::size_t i = start(part); i < start(part + 1); ++i) {
-        group.entries.push_back(members[i]);
-        group.labels.push_back(members[i][varying].text());
-        group.styles.push_back(i);
+    const std::vector<Fields> parts =
+        one_method ? split_evenly(members, varying, most, false) : split_methods(members, most);
+    for (std::size_t part = 0; part < parts.size(); ++part) {
+      Group group{titles.size() > 1 ? slug(title) : "", title, parts[part], {}, {}};
+      if (parts.size() > 1)
+        group.name += (group.name.empty() ? "" : "-") + std::to_string(part + 1);
+      for (const Field& entry : group.entries) {
+        group.labels.push_back(entry[varying].text());
+        group.styles.emplace_back(group.labels.back());
       }
       groups.push_back(std::move(group));
     }

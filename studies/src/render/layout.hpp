@@ -22,10 +22,11 @@ struct Group {
   std::string title;  ///< What they have in common.
   Fields entries;
   std::vector<std::string> labels;  ///< What tells each from the others.
-  std::vector<std::size_t> styles;  ///< The same for a label in every figure.
+  std::vector<Style> styles;
 };
 
-/// A group for each problem, or one for a single method's problems; split if crowded.
+/// A group for each problem, or one for a single method's problems. The methods on a problem are
+/// split as the report's `groups` say, and otherwise by order if there are more than `most`.
 std::vector<Group> groups_of(const Fields& entries, std::size_t most = 7);
 
 /// A figure with a curve for each entry of the group. `point` maps one of its runs to the plane.

@@ -90,6 +90,25 @@ std::string latex_accent(char32_t code) {
   return found == std::u32string_view::npos ? "" : std::string{'\\', "`'^~=.\"rHvc"[found]};
 }
 
+/// Pairs that TeX would set as a dash or a quotation mark.
+bool is_ligature(char32_t first, char32_t second) {
+  return first == second && is_one_of(first, U"-',");
+}
+
+/// In points at \footnotesize, rounded up within each class of characters.
+double glyph_width(char32_t code) {
+  constexpr double narrow = 3.3;
+  constexpr double ordinary = 4.6;
+  constexpr double wide = 6.7;
+  constexpr double widest = 8.8;
+  constexpr double code_point = 42;
+  if (code < ' ') return 0;
+  if (is_one_of(code, U" .,:-()[]fijlrst")) return narrow;
+  if (is_one_of(code, U"MWm%@—…→∞ÆŒ")) return widest;
+  if (code > 0x7F) return latex_character(code).starts_with("{[}U+") ? code_point : wide;
+  return (code >= 'A' && code <= 'Z') || is_one_of(code, U"w#&+=<>") ? wide : ordinary;
+}
+
 }  // namespace
 
 std::string symbol(std::string_view letters) { return fmt::format("\x01{}\x02", letters); }
@@ -147,6 +166,14 @@ std::size_t width_of(std::string_view text) {
   return std::count_if(codes.begin(), codes.end(), [](char32_t code) { return code >= ' '; });
 }
 
+std::vector<std::string> glyphs_of(std::string_view text) {
+  std::vector<std::string> glyphs;
+  for (const char32_t code : characters(text)) {
+    if (code >= ' ') append_utf8(glyphs.emplace_back(), code);
+  }
+  return glyphs;
+}
+
 std::string to_html(std::string_view text) {
   static const Spellings spellings{{open_symbol, "<i>"},
                                    {close_symbol, "</i>"},
@@ -161,14 +188,19 @@ std::string to_html(std::string_view text) {
 }
 
 std::string to_latex(std::string_view text) {
+  // No ordinary word is as wide. Within a wider one, a line may break anywhere.
+  constexpr double widest_word = 100;
   const std::u32string codes = characters(text);
   std::string result;
+  double word = 0;
   for (std::size_t i = 0; i < codes.size(); ++i) {
+    word = codes[i] == ' ' ? 0 : word + glyph_width(codes[i]);
+    if (word > widest_word && codes[i] > ' ') result += "\\hspace{0pt plus 1pt}";
     const std::string accent = codes[i] > '@' && codes[i] < 0x7F ? latex_accent(codes[i + 1]) : "";
     const std::string character = latex_character(codes[i]);
     if (accent.empty()) {
       result += character;
-      if (codes[i] == '-' && codes[i + 1] == '-') result += "{}";  // No ligature.
+      if (is_ligature(codes[i], codes[i + 1])) result += "{}";
     } else {
       result += fmt::format("{}{{{}}}", accent, character);
       ++i;
@@ -177,10 +209,29 @@ std::string to_latex(std::string_view text) {
   return result;
 }
 
-// Within single quotes gnuplot expands neither backquotes nor macros nor escapes. It misreads some
-// runs of doubled quotes, so an apostrophe is joined on as a string of its own.
+double latex_width(std::string_view text) {
+  double width = 0;
+  for (const char32_t code : characters(text)) width += glyph_width(code);
+  return width;
+}
+
+// gnuplot looks for macros and backquotes before it parses a line, and loses track of the quotes
+// if a string holds one. So no such character is ever written: an octal escape stands for it.
 std::string to_gnuplot(std::string_view text) {
-  return "'" + respelt(text, {{'\'', R"('."'".')"}, {open_exponent, "^"}}) + "'";
+  std::string plain = respelt(text, {{open_exponent, "^"}});
+  // The SVG terminal would pass "&#x" on as an entity. A word joiner has no width.
+  for (std::size_t at = plain.find("&#"); at != std::string::npos; at = plain.find("&#", at)) {
+    plain.insert(++at, "\u2060");
+  }
+  constexpr std::string_view special = "'\"`@$\\";
+  if (plain.find_first_of(special) == std::string::npos) return "'" + plain + "'";
+  std::string escaped;
+  for (const char c : plain) {
+    // After a leading zero gnuplot reads four digits.
+    escaped += special.find(c) == std::string_view::npos ? std::string(1, c)
+                                                         : fmt::format("\\{:04o}", int{c});
+  }
+  return '"' + escaped + '"';
 }
 
 std::string to_enhanced_gnuplot(std::string_view text) {

@@ -28,9 +28,13 @@ std::string enumeration(const std::vector<std::string>& parts, std::size_t most 
 std::string joined(const std::vector<std::string>& parts, std::string_view separator);
 /// About how many characters wide it is set.
 std::size_t width_of(std::string_view text);
+/// Those characters, one by one and without markup.
+std::vector<std::string> glyphs_of(std::string_view text);
 
 std::string to_html(std::string_view text);
 std::string to_latex(std::string_view text);
+/// About how many points LaTeX needs for the text at \footnotesize.
+double latex_width(std::string_view text);
 /// A quoted string that gnuplot shows as it is, given `noenhanced`.
 std::string to_gnuplot(std::string_view text);
 /// The same for `enhanced` mode. Only for the project's own words.

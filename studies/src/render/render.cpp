@@ -54,10 +54,15 @@ std::optional<std::string> drawing_of(const Figure& figure, Format format) {
   std::optional<std::string> drawing = run_gnuplot(gnuplot_script(figure, format));
   if (!drawing || format != Format::svg) return drawing;
   // gnuplot has no setting for the outlines of marks in SVG, which are too faint for print.
-  constexpr std::string_view faint = "stroke-width='0.222'";
-  const std::size_t end = drawing->find("</defs>");
-  for (std::size_t at = drawing->find(faint); at < end; at = drawing->find(faint, at)) {
-    drawing->replace(at, faint.size(), "stroke-width='0.450'");
+  // Their width depends on its version and settings.
+  constexpr std::string_view mark = "id='gpPt";
+  constexpr std::string_view outline = "stroke-width='";
+  for (std::size_t at = drawing->find(mark);
+       at != std::string::npos && at < drawing->find("</defs>"); at = drawing->find(mark, at + 1)) {
+    const std::size_t found = drawing->find(outline, at);
+    if (found > drawing->find('>', at)) continue;
+    const std::size_t from = found + outline.size();
+    drawing->replace(from, drawing->find('\'', from) - from, "0.450");
   }
   // Without this, some viewers drop the space before an italic symbol.
   constexpr std::string_view plain = "<text>";
@@ -71,7 +76,8 @@ std::optional<std::string> drawing_of(const Figure& figure, Format format) {
 /// The files of one folder, gathered before any is written so that a damaged report changes none.
 class Folder {
  public:
-  explicit Folder(const std::vector<NamedReport>& reports) {
+  Folder(const std::vector<NamedReport>& reports, std::filesystem::path path)
+      : path_(std::move(path)) {
     for (const NamedReport& named : reports) stems_.insert(named.name);
     for (const NamedReport& named : reports) {
       try {
@@ -80,11 +86,17 @@ class Folder {
         throw std::invalid_argument(named.name + ".json: " + error.what());
       }
     }
+    std::vector<Figure*> figures;
+    for (Section& section : sections_) {
+      for (Figure& figure : section.content.figures) figures.push_back(&figure);
+    }
+    assign_styles(figures);
+    for (Section& section : sections_) add_figures(section);
     files_.emplace_back("index.html", html_page(sections_, messages_));
   }
 
-  [[nodiscard]] const std::vector<std::string>& write(const std::filesystem::path& path) const {
-    for (const auto& [name, contents] : files_) write_atomically(path / name, contents);
+  [[nodiscard]] const std::vector<std::string>& write() const {
+    for (const auto& [name, contents] : files_) write_atomically(path_ / name, contents);
     return messages_;
   }
 
@@ -97,29 +109,37 @@ class Folder {
 
   void add(const NamedReport& named) {
     const Field report(*named.report);
-    Section section{one_line(named.name), report, content_of(report)};
-    files_.emplace_back(named.name + ".csv", report_csv(*named.report));
+    Section section{named.name, report, content_of(report)};
+    std::error_code unreadable;
+    if (exists(path_ / (named.name + ".json"), unreadable))
+      section.files.push_back(named.name + ".json");
+    keep(section.files, named.name + ".csv", report_csv(*named.report));
     for (const bool detail : {false, true}) {
       std::vector<Table> tables = section.content.tables;
       std::erase_if(tables, [&](const Table& table) { return table.is_detail != detail; });
       if (detail && tables.empty()) continue;
       const std::string stem = detail ? unused_stem(named.name + "-details") : named.name;
-      files_.emplace_back(stem + ".tex", latex_tables(tables, stem));
-    }
-    for (const Figure& figure : section.content.figures) {
-      const bool takes_name = figure.name.empty() && section.stems.empty();
-      const std::string stem =
-          takes_name ? named.name : unused_stem(named.name + "-" + figure.name);
-      section.stems.push_back(one_line(stem));
-      section.drawings.push_back(draw(figure, stem));
+      keep(section.files, stem + ".tex", latex_tables(tables, stem));
     }
     sections_.push_back(std::move(section));
   }
 
-  /// Returns the SVG; empty if gnuplot gave none.
-  std::string draw(const Figure& figure, const std::string& stem) {
-    files_.emplace_back(stem + ".gp", gnuplot_script(figure, stem));
-    std::string svg;
+  /// Adds a file, and its name to those that the page links to.
+  void keep(std::vector<std::string>& links, const std::string& name, std::string contents) {
+    links.push_back(name);
+    files_.emplace_back(name, std::move(contents));
+  }
+
+  void add_figures(Section& section) {
+    for (const Figure& figure : section.content.figures) {
+      const bool takes_name = figure.name.empty() && section.drawings.empty();
+      section.drawings.push_back(
+          draw(figure, takes_name ? section.name : unused_stem(section.name + "-" + figure.name)));
+    }
+  }
+
+  Drawing draw(const Figure& figure, const std::string& stem) {
+    Drawing result;
     for (const Format format : {Format::svg, Format::pdf}) {
       if (!has_gnuplot_) break;
       const std::string file = stem + (format == Format::svg ? ".svg" : ".pdf");
@@ -132,15 +152,17 @@ class Folder {
               " and run rfde report. The data, the tables and the scripts are written");
           break;
         }
-        if (format == Format::svg) svg = *drawing;
-        files_.emplace_back(file, *drawing);
+        if (format == Format::svg) result.svg = *drawing;
+        keep(result.files, file, *drawing);
       } catch (const GnuplotError& error) {
         messages_.push_back(one_line(file) + " was not drawn: " + error.what());
       }
     }
-    return svg;
+    keep(result.files, stem + ".gp", gnuplot_script(figure, stem));
+    return result;
   }
 
+  std::filesystem::path path_;
   std::set<std::string> stems_;
   std::vector<std::pair<std::string, std::string>> files_;
   std::vector<Section> sections_;
@@ -153,7 +175,7 @@ class Folder {
 
 std::vector<std::string> render_reports(const std::vector<NamedReport>& reports,
                                         const std::filesystem::path& folder) {
-  return render::Folder(reports).write(folder);
+  return render::Folder(reports, folder).write();
 }
 
 std::vector<std::string> plot_solution(const Json& report, const std::filesystem::path& file) {

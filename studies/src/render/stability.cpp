@@ -61,7 +61,7 @@ void add_shading(Figure& figure, const std::vector<Outline>& outlines) {
 }
 
 void add_boundary(Figure& figure, const std::vector<Outline>& outlines, const std::string& label,
-                  std::size_t style) {
+                  const Style& style) {
   Curve curve{outlines.empty() ? label + " (empty)" : label, Curve::Look::line, style};
   for (const Outline& outline : outlines) {
     curve.points.insert(curve.points.end(), outline.begin(), outline.end());
@@ -85,7 +85,8 @@ Figure region_figure(const Group& group) {
   for (std::size_t i = 0; i < group.entries.size(); ++i) {
     const std::vector<Outline> outlines = closed_outlines(group.entries[i]["stability_region"]);
     if (single) add_shading(figure, outlines);
-    add_boundary(figure, outlines, single ? "" : group.labels[i], i);
+    add_boundary(figure, outlines, single ? "" : group.labels[i],
+                 single ? Style() : group.styles[i]);
   }
   return figure;
 }
@@ -107,7 +108,7 @@ Figure delay_figure(const Field& analysis, const Field& region) {
   add_shading(figure, outlines);
   figure.curves.push_back(
       {"equation", Curve::Look::bold_line, 0, outline_of(region["equation_boundary"]), false});
-  add_boundary(figure, outlines, "method", 0);
+  add_boundary(figure, outlines, "method", {});
   if (const Field point = region["point"]; !point.is_null()) {
     figure.curves.push_back({point["stable"].is_true() ? "stable point" : "unstable point",
                              Curve::Look::marks,
@@ -119,19 +120,43 @@ Figure delay_figure(const Field& analysis, const Field& region) {
   return figure;
 }
 
+/// Marked where it rests on rounded coefficients, or may be higher.
+std::string classical_cell(const Field& entry) {
+  const Field proof = entry["classical_proof"];
+  if (proof.is_null()) return no_value;
+  const double digits = proof["digits"].number();
+  return (proof["sharp"].is_true() ? "" : "≥ ") + fixed(entry["classical_order"].number(), 0) +
+         (std::isnan(digits) ? "" : " (" + fixed(digits, 0) + " digits)");
+}
+
 Table order_table(const Fields& analyses) {
   Table table{
-      "Orders that the conditions prove at least, and the error constant at the end of a step.",
-      {"method", "stages", "uniform order", "discrete order", "uniform stage order",
+      "The classical order, which holds without a delay; the orders that are proved at least with "
+      "any delay; and the error constant at the end of a step.",
+      {"method", "stages", "classical order", "uniform order", "discrete order", "stage order",
        "error constant", "arithmetic"}};
   for (const Field& entry : analyses) {
-    Cells row{entry["method"].text()};
-    for (const char* key : {"stages", "uniform_order", "discrete_order", "uniform_stage_order"}) {
+    Cells row{entry["method"].text(), fixed(entry["stages"].number(), 0), classical_cell(entry)};
+    for (const char* key : {"uniform_order", "discrete_order", "uniform_stage_order"}) {
       row.push_back(fixed(entry[key].number(), 0));
     }
     row.insert(row.end(), {scientific(entry["error_constant"]["value"].number(), 2),
                            entry["arithmetic"].text()});
     table.rows.push_back(std::move(row));
+  }
+  return table;
+}
+
+Table claim_table(const Fields& analyses) {
+  Table table{"The orders that the sources claim, beside the computed ones.",
+              {"method", "order", "claimed", "computed", "verdict"},
+              2};
+  for (const Field& entry : analyses) {
+    for (const Field& claim : entry["claims"].items()) {
+      table.rows.push_back({entry["method"].text(), claim["order"].text(),
+                            fixed(claim["claimed"].number(), 0),
+                            fixed(claim["computed"].number(), 0), claim["verdict"].text()});
+    }
   }
   return table;
 }
@@ -161,11 +186,56 @@ std::string summary(const Field& entry) {
       fixed(entry["evaluations_per_step"].number(), 0));
 }
 
+void add_order_findings(const Fields& analyses, std::vector<Finding>& findings) {
+  Cells gaps;
+  std::size_t confirmed = 0;
+  std::size_t claimed = 0;
+  for (const Field& entry : analyses) {
+    const std::string method = entry["method"].text();
+    const double classical = entry["classical_order"].number();
+    if (const double delay = entry["convergence_order"].number(); delay > 0 && delay < classical) {
+      gaps.push_back(fmt::format("{} ({} against {})", method, delay, classical));
+    }
+    if (const std::string note = entry["classical_proof"]["note"].text(); !note.empty()) {
+      findings.push_back({fmt::format("{}: {}", method, note)});
+    }
+    for (const Field& claim : entry["claims"].items()) {
+      ++claimed;
+      if (claim["verdict"].text() == "confirmed") {
+        ++confirmed;
+        continue;
+      }
+      findings.push_back({fmt::format("The claim that {} has the {} order {} is {}: {}.", method,
+                                      claim["order"].text(), fixed(claim["claimed"].number(), 0),
+                                      claim["verdict"].text(), claim["note"].text()),
+                          true});
+    }
+  }
+  if (confirmed > 0) {
+    findings.push_back(
+        {fmt::format("Claimed orders that are confirmed: {} of {}.", confirmed, claimed)});
+  }
+  if (gaps.empty()) return;
+  findings.push_back({"The order proved for general delays is below the classical order for " +
+                      enumeration(gaps) +
+                      ". Without a delay the errors of the stages cancel. A delay shorter than the "
+                      "step reads the stage functions between their ends, where they do not."});
+}
+
+Finding derivation_finding(const Field& entry) {
+  std::string text = entry["method"].text() + " is a plain Butcher tableau.";
+  for (const Field& sentence : entry["derived"].items()) text += " " + sentence.text();
+  return {text};
+}
+
 std::vector<Finding> findings_of(const Fields& analyses) {
   std::vector<Finding> findings;
   const Fields strong = having(analyses, "zero_stability", "strong");
   if (analyses.size() <= 2) {
-    for (const Field& entry : analyses) findings.push_back({summary(entry)});
+    for (const Field& entry : analyses) {
+      findings.push_back({summary(entry)});
+      if (!entry["derived"].items().empty()) findings.push_back(derivation_finding(entry));
+    }
   } else if (!strong.empty()) {
     const auto best =
         std::max_element(strong.begin(), strong.end(), [](const Field& a, const Field& b) {
@@ -184,6 +254,7 @@ std::vector<Finding> findings_of(const Fields& analyses) {
                      general(entry["parasitic_root"].number(), 6)),
          true});
   }
+  add_order_findings(analyses, findings);
   return findings;
 }
 
@@ -204,7 +275,7 @@ Finding point_finding(const Field& analysis, const Field& region) {
 Content analysis_content(const Fields& analyses) {
   Content content{"Order conditions and stability",
                   findings_of(analyses),
-                  {order_table(analyses), stability_table(analyses)}};
+                  {order_table(analyses), stability_table(analyses), claim_table(analyses)}};
   for (const Group& group : groups_of(analyses, 4)) content.figures.push_back(region_figure(group));
   for (const Field& analysis : analyses) {
     for (const Field& region : analysis["delay_regions"].items()) {

@@ -26,13 +26,18 @@ class GnuplotError : public std::runtime_error {
 /// What gnuplot writes for the script; nothing if it is not installed. Throws GnuplotError.
 std::optional<std::string> run_gnuplot(const std::string& script);
 
+struct Drawing {
+  std::string svg;  ///< Empty if the figure was not drawn.
+  std::vector<std::string> files;
+};
+
 /// One report on the page.
 struct Section {
   std::string name;
   Field report;
   Content content;
-  std::vector<std::string> stems{};     ///< Of each figure's files.
-  std::vector<std::string> drawings{};  ///< Each figure as SVG; empty if it was not drawn.
+  std::vector<std::string> files{};  ///< Those of its data and tables that are beside the page.
+  std::vector<Drawing> drawings{};   ///< One for each figure.
 };
 
 std::string html_page(const std::vector<Section>& sections,
