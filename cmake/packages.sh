@@ -8,7 +8,7 @@ bench_packages=("${command_packages[@]}" libbenchmark-dev)
 test_packages=("${bench_packages[@]}" libgtest-dev libgmock-dev python3-jsonschema)
 desolve_packages=(r-cran-desolve r-base-dev)
 ci_packages=(git clang clang-format clang-tidy libclang-rt-dev dpkg-dev file
-  texlive-latex-recommended)
+  texlive-latex-recommended chromium)
 
 is_installed() {
   local candidates=("$1")
