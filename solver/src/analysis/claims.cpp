@@ -36,6 +36,7 @@ Claim delay_claim(std::string kind, int claimed, const ProvedOrder& proved, int 
                   int printed_digits) {
   Claim claim = compared(std::move(kind), claimed, proved);
   if (claimed <= proved.order) return claim;
+  claim.reason = "for general delays " + claim.reason;
   const int digits = digits_reached(proved, claimed);
   if (digits > 0 && printed_digits > 0 && digits + digits_lost >= printed_digits &&
       std::min(claimed, highest_classical_order) <= on_odes) {
@@ -100,10 +101,12 @@ std::string classical_order_note(const Method& method, const Analysis& analysis)
         text(analysis.classical_digits) + " digits, which that rounding explains.");
   }
   if (!proved.further.empty()) {
+    const int digits = tableau_of(method).digits;
     add("The conditions of the classical order " + text(proved.further.back().order) + " hold to " +
         text(proved.further.back().digits) +
-        " digits, which rounding does not explain. Look for a misprint, or give \"digits\" in the "
-        "method file.");
+        " digits. That does not count, since the coefficients are taken as " +
+        (digits == 0 ? "exact" : "right to " + text(digits) + " digits") +
+        ". If it should, look for a misprint, or give \"digits\" in the method file.");
   } else if (!proved.sharp && proved.order == highest_classical_order) {
     add("Classical orders above " + text(proved.order) + " are not checked.");
   } else if (!proved.sharp) {

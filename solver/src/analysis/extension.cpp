@@ -132,6 +132,21 @@ Rational tidy_weight(const Wide& value, int places) {
   return {sign * scaled, unit};
 }
 
+/// The values at α = 1 stay exactly as they are. Where that is 0, so are weights below `least`.
+Tableau with_weights(Tableau tableau, const std::vector<WideVector>& weights, int places,
+                     const Wide& least) {
+  std::vector<Coefficients>& row = tableau.rows.back().current;
+  for (std::size_t j = 0; j < row.size(); ++j) {
+    const Rational end = value_at(row[j], 1);
+    row[j].assign(weights.size(), Rational(0));
+    for (std::size_t k = 1; k + 1 < weights.size(); ++k) {
+      if (end != 0 || abs(weights[k][j]) >= least) row[j][k] = tidy_weight(weights[k][j], places);
+    }
+    row[j].back() = end - value_at(row[j], 1);
+  }
+  return tableau;
+}
+
 }  // namespace
 
 int extend_continuously(Tableau& tableau, bool last_is_end) {
@@ -141,24 +156,21 @@ int extend_continuously(Tableau& tableau, bool last_is_end) {
   // Halfway, in digits, between the rounding of the coefficients and their size.
   const Wide noise = std::pow(10.0, -(places - guard_places) / 2.0);
   StageSeries series(tableau);
-  std::vector<Rational> b;
-  WideVector wide_b;
+  WideVector b;
   for (const Coefficients& weight : tableau.rows.back().current) {
-    wide_b.push_back(to_wide(b.emplace_back(value_at(weight, 1))));
+    b.push_back(to_wide(value_at(weight, 1)));
   }
 
   int reached = std::min(classical.end.order, 1);
   for (int order = 2; order <= classical.end.order; ++order) {
     std::vector<WideVector> weights = fit_weights(series, order, noise);
-    match_ends(weights, wide_b, tableau.c.front() == 0, last_is_end);
-    Tableau candidate = tableau;
-    for (std::size_t j = 0; j < b.size(); ++j) {
-      Coefficients& weight = candidate.rows.back().current[j];
-      weight.assign(order + 1, Rational(0));
-      for (int k = 1; k < order; ++k) weight[k] = tidy_weight(weights[k][j], places);
-      weight[order] = b[j] - value_at(weight, 1);
+    match_ends(weights, b, tableau.c.front() == 0, last_is_end);
+    // A stage that the method leaves out should not come back with weights of mere noise.
+    Tableau candidate = with_weights(tableau, weights, places, noise);
+    if (classical_dense_order(candidate, order) < order) {
+      candidate = with_weights(tableau, weights, places, 0);
+      if (classical_dense_order(candidate, order) < order) break;
     }
-    if (classical_dense_order(candidate, order) < order) break;
     tableau = std::move(candidate);
     reached = order;
   }

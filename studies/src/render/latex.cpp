@@ -39,28 +39,41 @@ std::string cell_text(const std::string& text, char alignment, char position) {
                      alignment == 'l' ? "right" : "left", to_latex(text));
 }
 
-/// The table with no cell so long that its row would take more than a third of a page.
+/// Cuts the middle out of a text that is wider than `longest`.
+void abridge(std::string& text, double longest) {
+  if (latex_width(text) <= longest) return;
+  const std::vector<std::string> glyphs = glyphs_of(text);
+  std::string front;
+  std::string back;
+  for (std::size_t i = 0; 2 * i + 1 < glyphs.size() && latex_width(front + back) < longest; ++i) {
+    front += glyphs[i];
+    back.insert(0, glyphs[glyphs.size() - 1 - i]);
+  }
+  text = front + "…" + back;
+}
+
+/// A caption has larger type and leading, so this much of it takes the height of one row.
+constexpr double caption_per_row = line_width * 0.6;
+/// The page has room for a caption as high as this beside its rows.
+constexpr std::size_t spare_rows = 5;
+
+/// The table with no caption or row that would take more than a third of a page.
 Table abridged(Table table) {
-  constexpr double longest = widest_cell * (1 - raggedness) * page_rows / 3;
-  const auto abridge = [&](std::string& text) {
-    if (latex_width(text) <= longest) return;
-    const std::vector<std::string> glyphs = glyphs_of(text);
-    std::string front;
-    std::string back;
-    for (std::size_t i = 0; 2 * i + 1 < glyphs.size() && latex_width(front + back) < longest; ++i) {
-      front += glyphs[i];
-      back.insert(0, glyphs[glyphs.size() - 1 - i]);
-    }
-    text = front + "…" + back;
-  };
-  std::for_each(table.header.begin(), table.header.end(), abridge);
-  for (Cells& row : table.rows) std::for_each(row.begin(), row.end(), abridge);
+  constexpr double most_lines = page_rows / 3.0;
+  constexpr double longest_cell = widest_cell * (1 - raggedness) * most_lines;
+  abridge(table.caption, caption_per_row * most_lines);
+  for (std::string& text : table.header) abridge(text, longest_cell);
+  for (Cells& row : table.rows) {
+    for (std::string& text : row) abridge(text, longest_cell);
+  }
   return table;
 }
 
 /// The end of the rows from `first` that fit on one page.
 std::size_t page_end(const Table& table, std::size_t first) {
-  std::size_t lines = lines_of(table.header) - 1 + lines_of(table.rows[first]);
+  const auto caption = static_cast<std::size_t>(latex_width(table.caption) / caption_per_row);
+  std::size_t lines = std::max(caption, spare_rows) - spare_rows + lines_of(table.header) - 1 +
+                      lines_of(table.rows[first]);
   std::size_t end = first + 1;
   while (end < table.rows.size() && (lines += lines_of(table.rows[end])) <= page_rows) ++end;
   return end;

@@ -51,8 +51,8 @@ class LatexTableau {
         "% Needs no package.\n\\begin{{flushleft}}\n\\textbf{{{}}}{}\n\n"
         "The tableau has {}, at $\\alpha = c_i$ for stage $i$ and at $\\alpha = 1$ for the "
         "solution.{}\n\\end{{flushleft}}\n{{\\small\\renewcommand{{\\arraystretch}}{{1.3}}\n{}}}\n"
-        "\\begin{{flushleft}}\\small\\setlength{{\\parskip}}{{3pt}}\\setlength{{\\leftskip}}{{2em}}"
-        "\\setlength{{\\parindent}}{{-2em}}\n{}\\end{{flushleft}}\n",
+        "\\begin{{flushleft}}\\small\\setlength{{\\parskip}}{{3pt}}"
+        "\n{}\\end{{flushleft}}\n",
         render::to_latex(tableau_.name),
         tableau_.source.empty() ? "" : ": " + render::to_latex(tableau_.source), layout,
         rounded_ ? fmt::format(" Long numbers are rounded to {} digits.", printed_digits) : "",
@@ -163,7 +163,7 @@ class LatexTableau {
       if (k == 0 || abs(coefficients[k]) != 1) sum += number(abs(coefficients[k])).latex;
       if (k > 0) sum += k == 1 ? "\\alpha" : fmt::format("\\alpha^{{{}}}", k);
     }
-    return sum.empty() ? "" : fmt::format("\n${}(\\alpha) = {}$\n", name, sum);
+    return sum.empty() ? "" : fmt::format("\n\\hangindent=2em ${}(\\alpha) = {}$\n", name, sum);
   }
 
   std::string polynomials() {
