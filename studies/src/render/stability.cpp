@@ -134,15 +134,20 @@ Table order_table(const Fields& analyses) {
       "The classical order, which holds without a delay; the orders that are proved at least with "
       "any delay; and the error constant at the end of a step.",
       {"method", "stages", "classical order", "uniform order", "discrete order", "stage order",
-       "error constant", "arithmetic"}};
+       "error constant"}};
+  Cells irrational;
   for (const Field& entry : analyses) {
     Cells row{entry["method"].text(), fixed(entry["stages"].number(), 0), classical_cell(entry)};
     for (const char* key : {"uniform_order", "discrete_order", "uniform_stage_order"}) {
       row.push_back(fixed(entry[key].number(), 0));
     }
-    row.insert(row.end(), {scientific(entry["error_constant"]["value"].number(), 2),
-                           entry["arithmetic"].text()});
+    row.push_back(scientific(entry["error_constant"]["value"].number(), 2));
+    if (entry["arithmetic"].text() != "exact") irrational.push_back(row.front());
     table.rows.push_back(std::move(row));
+  }
+  if (!irrational.empty()) {
+    table.caption +=
+        " The irrational coefficients of " + enumeration(irrational) + " have 130 digits.";
   }
   return table;
 }
