@@ -1,12 +1,15 @@
 # The Debian packages that the project needs, and `need`, which installs those that are missing.
-# Sourced by ./run and .ci/run.
+# Sourced by ./run and the scripts in .ci.
 
 command_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev libboost-filesystem-dev
   nlohmann-json3-dev libcli11-dev libfmt-dev libtbb-dev libnlopt-dev gnuplot-nox fonts-dejavu-core)
 bench_packages=("${command_packages[@]}" libbenchmark-dev)
 # The tests cover the benchmarks' logic too.
 test_packages=("${bench_packages[@]}" libgtest-dev libgmock-dev python3-jsonschema)
-desolve_packages=(r-cran-desolve r-base-dev)
+python_packages=(python3 python3-venv)
+desolve_packages=(r-cran-desolve r-cran-jsonlite r-base-dev)
+# JiTCDDE compiles each model as an extension of Python.
+jitcdde_packages=("${python_packages[@]}" python3-dev)
 ci_packages=(git clang clang-format clang-tidy libclang-rt-dev dpkg-dev file
   texlive-latex-recommended)
 
@@ -35,4 +38,12 @@ need() {
       apt-get install -y -qq --no-install-recommends "${missing[@]}"; } >&2; then
     echo "Could not install them. As root, run: apt-get install ${missing[*]}" >&2
   fi
+}
+
+# need_environment FOLDER PIP-ARGUMENTS...: a virtual environment of Python with these packages.
+need_environment() {
+  local python=/usr/bin/python3
+  [[ -x $python ]] || python=python3
+  [[ -x $1/bin/pip ]] || "$python" -m venv "$1"
+  "$1/bin/pip" install --quiet --disable-pip-version-check "${@:2}" >&2
 }

@@ -9,7 +9,7 @@
 int main(int argc, char** argv) {
   using namespace rfde::bench;
   using namespace rfde::detail::reference;
-  std::map<std::string, Solver> baselines;
+  std::map<std::string, Runner> baselines;
   const auto add = [&](const std::string& name, const auto& equation, double shortest_delay) {
     baselines[name] = odeint_solver(name, equation, shortest_delay);
   };

@@ -21,13 +21,13 @@ constexpr double accurate = 1e-6;
 
 template <class Equation>
 Truth truth_at_end(const Equation& equation, double t_end) {
-  Truth truth{{t_end}, Eigen::MatrixXd(reference::dimension_of(equation), 1)};
-  equation.exact(t_end, VectorView<double>(truth.values.data(), truth.values.size()));
-  return truth;
+  return {[equation](double t, VectorView<double> x) { equation.exact(t, x); },
+          reference::dimension_of(equation),
+          {t_end}};
 }
 
 /// With the default method. If `trimmed`, it asks for the end only, so that the past is dropped.
-Solver at_fixed_steps(const Subject& subject, const Truth& truth, bool trimmed) {
+Runner at_fixed_steps(const Subject& subject, const Truth& truth, bool trimmed) {
   const std::vector<double> times = trimmed ? truth.times : std::vector<double>();
   return [=](double steps, bool measure) {
     return subject.solve({.steps = static_cast<std::size_t>(steps), .output_times = times},
@@ -127,14 +127,14 @@ void register_delays_and_windows() {
 }
 
 void register_threads() {
-  const Solver study = [](double threads, bool /*measure*/) {
+  const Runner study = [](double threads, bool /*measure*/) {
     detail::limit_threads(static_cast<std::size_t>(threads));
     const char* entry = R"({"study": "order", "method": ["tsglm5", "maset4"], "precision": "quad",
                             "problem": ["sine", "neves-system"], "steps": [100, 141, 200, 283, 400]})";
     Outcome outcome;
     for (const detail::Series& series :
          detail::order_study(detail::read_request(detail::parse_json(entry, "study")))) {
-      for (const auto& run : series.runs) outcome.evaluations += run.evaluations;
+      for (const auto& run : series.runs) outcome.evaluations += run.evaluations.value_or(0);
     }
     return outcome;
   };

@@ -1,6 +1,6 @@
 #include <rfde/bench/case.hpp>
 #include <rfde/bench/subjects.hpp>
-#include <rfde/detail/problem_source.hpp>
+#include <rfde/detail/reach.hpp>
 #include <rfde/detail/support/text.hpp>
 
 #include <benchmark/benchmark.h>
@@ -14,21 +14,9 @@ namespace rfde::bench {
 namespace {
 
 Truth make_truth(const std::string& name) {
-  const detail::ProblemSource source = detail::load_problem(name);
-  const detail::Instance<double> instance = source.instantiate<double>();
-  const DynamicProblem<double>& problem = instance.problem;
-  if (!instance.exact) {
-    const auto solution = solve(source.instantiate<Quad>().problem, {.rtol = 1e-18, .atol = 1e-18});
-    return {{problem.t_end}, solution(problem.t_end).cast<double>()};
-  }
-  constexpr int points = 1000;
-  Truth truth{{}, Eigen::MatrixXd(problem.dimension, points)};
-  for (int i = 0; i < points; ++i) {
-    const double share = static_cast<double>(i) / (points - 1);
-    truth.times.push_back(std::lerp(problem.t0, problem.t_end, share));
-    instance.exact(truth.times.back(),
-                   VectorView<double>(truth.values.col(i).data(), problem.dimension));
-  }
+  Truth truth = detail::find_truth<double>(reference_problem(name));
+  if (!truth.reference.ok()) throw std::runtime_error(name + ": " + truth.reference.description);
+  if (!truth.reference.exact) truth.times = {truth.times.back()};
   return truth;
 }
 
@@ -42,7 +30,7 @@ std::vector<double> geometric(double first, double last, double factor, bool who
   return values;
 }
 
-void register_lazily(const std::string& name, const Solver& solver,
+void register_lazily(const std::string& name, const Runner& solver,
                      std::function<Calibration()> prepare) {
   const auto prepared = std::make_shared<std::optional<Calibration>>();
   const auto body = [=, prepare = std::move(prepare)](benchmark::State& state) {
@@ -61,15 +49,8 @@ void register_lazily(const std::string& name, const Solver& solver,
 
 }  // namespace
 
-double Truth::error(const std::function<void(double, double*)>& value) const {
-  Vector<double> computed(values.rows());
-  double largest = 0;
-  for (Index i = 0; i < values.cols(); ++i) {
-    value(times[i], computed.data());
-    if (!computed.allFinite()) return INFINITY;
-    largest = std::max(largest, (computed - values.col(i)).cwiseAbs().maxCoeff());
-  }
-  return largest;
+detail::NamedProblem reference_problem(const std::string& name) {
+  return {std::make_shared<const detail::ProblemSource>(detail::load_problem(name)), "", name};
 }
 
 const Truth& truth_of(const std::string& problem) {
@@ -78,18 +59,17 @@ const Truth& truth_of(const std::string& problem) {
   return found != known.end() ? found->second : known[problem] = make_truth(problem);
 }
 
-Calibration calibrate(const Solver& solver, const std::vector<double>& settings, double error) {
-  Calibration first;
-  Outcome last;
+Calibration calibrate(const Runner& solver, const std::vector<double>& settings, double error) {
+  std::vector<Outcome> outcomes;
   double least = INFINITY;
-  int in_a_row = 0;
-  for (const double setting : settings) {
-    last = solver(setting, true);
-    if (last.failure.empty()) least = std::min(least, last.error);
-    in_a_row = last.failure.empty() && last.error <= error ? in_a_row + 1 : 0;
-    if (in_a_row == 1) first = {setting, last};
-    if (in_a_row == 3) return first;
-  }
+  const auto first = detail::first_to_reach(error, settings.size(), [&](std::size_t i) {
+    const Outcome& outcome = outcomes.emplace_back(solver(settings[i], true));
+    if (!outcome.failure.empty()) return detail::missing;
+    least = std::min(least, outcome.error);
+    return outcome.error;
+  });
+  if (first) return {settings[*first], outcomes[*first]};
+  Outcome last = outcomes.back();
   if (std::isfinite(least))
     last.failure = "does not stay below the error; the least was " + detail::text(least, 2);
   return {0, last};
@@ -106,7 +86,7 @@ const std::vector<double>& step_counts() {
 }
 
 void register_cases(const std::string& problem, const std::string& solver_name,
-                    const Solver& solver, const std::vector<double>& settings) {
+                    const Runner& solver, const std::vector<double>& settings) {
   const std::string stem = problem + "/" + solver_name + "/";
   for (const Target& target : targets) {
     register_lazily(stem + target.label, solver,
@@ -114,7 +94,7 @@ void register_cases(const std::string& problem, const std::string& solver_name,
   }
 }
 
-void register_case(const std::string& name, const Solver& solver, double setting, double error) {
+void register_case(const std::string& name, const Runner& solver, double setting, double error) {
   register_lazily(name, solver, [=] {
     Outcome outcome = solver(setting, true);
     if (outcome.failure.empty() && !(outcome.error <= error)) {
@@ -133,14 +113,14 @@ int run(int argc, char** argv) {
   return 0;
 }
 
-Solver Subject::fixed(const Method& method) const {
+Runner Subject::fixed(const Method& method) const {
   return [*this, method](double steps, bool measure) {
     return solve({.method = method, .steps = static_cast<std::size_t>(steps)},
                  measure ? &truth_of(name) : nullptr);
   };
 }
 
-Solver Subject::adaptive() const {
+Runner Subject::adaptive() const {
   return [*this](double tolerance, bool measure) {
     return solve({.rtol = tolerance, .atol = tolerance}, measure ? &truth_of(name) : nullptr);
   };

@@ -190,7 +190,7 @@ class HandLoop {
 };
 
 template <int Stages, int Degree, class Equation>
-Solver hand_solver(const Equation& equation, const Method& method,
+Runner hand_solver(const Equation& equation, const Method& method,
                    const std::function<const Truth&()>& truth) {
   const detail::Table<double> table(detail::MethodData::of(method));
   if (table.stages != Stages || table.degree != Degree)
@@ -199,7 +199,9 @@ Solver hand_solver(const Equation& equation, const Method& method,
     HandLoop<Equation, Stages, Degree> loop(equation, table, static_cast<Index>(steps));
     loop.solve();
     Outcome outcome{"", static_cast<std::size_t>(steps + 1) * Stages};
-    if (measure) outcome.error = truth().error([&](double t, double* out) { loop.value(t, out); });
+    if (measure)
+      outcome.error =
+          truth().error([&](double t, VectorView<double> out) { loop.value(t, out.data()); });
     // The stored solution must not be optimised away.
     asm volatile("" : : "r"(&loop) : "memory");
     return outcome;

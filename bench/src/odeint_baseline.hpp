@@ -176,7 +176,7 @@ class OdeintBaseline {
 };
 
 template <class Equation>
-Solver odeint_solver(const std::string& problem, const Equation& equation, double shortest_delay) {
+Runner odeint_solver(const std::string& problem, const Equation& equation, double shortest_delay) {
   return [=](double tolerance, bool measure) {
     OdeintBaseline<Equation> baseline(equation);
     if (!baseline.solve(tolerance, shortest_delay)) {
@@ -185,8 +185,8 @@ Solver odeint_solver(const std::string& problem, const Equation& equation, doubl
     }
     Outcome outcome{"", baseline.evaluations()};
     if (measure)
-      outcome.error =
-          truth_of(problem).error([&](double t, double* out) { baseline.value(t, out); });
+      outcome.error = truth_of(problem).error(
+          [&](double t, VectorView<double> out) { baseline.value(t, out.data()); });
     return outcome;
   };
 }

@@ -41,12 +41,12 @@ Subject subject(const std::string& name, const Equation& equation,
             const auto solution = solve(problem, options);
             Outcome outcome{solution.message(), solution.counters().evaluations};
             if (truth == nullptr || !solution.ok()) return outcome;
-            outcome.error = truth->error([&](double t, double* out) {
+            outcome.error = truth->error([&](double t, VectorView<double> out) {
               if constexpr (Equation::size == 1) {
-                *out = solution(t);
+                out[0] = solution(t);
               } else {
                 const auto state = solution(t);
-                std::copy_n(state.data(), state.size(), out);
+                std::copy_n(state.data(), state.size(), out.data());
               }
             });
             return outcome;

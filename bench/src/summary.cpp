@@ -225,6 +225,8 @@ void add_peer_ratios(Ratios& ratios) {
   add("odeint", "1e-10", 3);
   add("dede", "1e-6", std::nullopt);
   add("dede", "1e-10", 10);
+  add("jitcdde", "1e-6", std::nullopt);
+  add("jitcdde", "1e-10", std::nullopt);
 }
 
 void add_scaling_ratios(Ratios& ratios) {

@@ -12,7 +12,7 @@ namespace {
 using detail::Json;
 
 TEST(Bench, CalibrationIsNotFooledByALuckyRun) {
-  const Solver solver = [](double steps, bool) {
+  const Runner solver = [](double steps, bool) {
     return Outcome{"", 0, steps == 2 || steps >= 5 ? 1e-9 : 1};
   };
   EXPECT_EQ(calibrate(solver, {1, 2, 3, 4, 5, 6, 7}, 1e-6).setting, 5);

@@ -1,11 +1,13 @@
-// The commands that work on study files and stored reports: run, report and check.
+// The commands that work on study files and stored reports: run, report, check and compare.
 #include <rfde/detail/atomic_write.hpp>
+#include <rfde/detail/outside_solver.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/provenance.hpp>
 #include <rfde/detail/report.hpp>
 
 #include "command.hpp"
 #include "output.hpp"
+#include "results_folder.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -53,7 +55,13 @@ int run_file(const Arguments& given) {
                    : read_study_file(read_text_file(file), file.string(), file.parent_path());
   if (!given.has("out")) given.fail("out", "a folder for the results is needed");
   const fs::path folder = given.text("out");
-  for (const PlannedStudy& study : studies) protect_other_files(folder / (study.name + ".json"));
+  std::vector<std::string> names;
+  for (const PlannedStudy& study : studies) {
+    if (!given.has("allow-commands"))
+      refuse_commands(study.request, "the study " + in_quotes(study.name));
+    protect_other_files(folder / (study.name + ".json"));
+    names.push_back(study.name);
+  }
   make_folder(folder);
 
   int status = exit_done;
@@ -73,7 +81,7 @@ int run_file(const Arguments& given) {
       continue;
     }
     const std::string text = json_text(report);
-    write_atomically(folder / (study.name + ".json"), text);
+    store_as(folder, study.name, text, names);
     // Drawn from what was stored, exactly as `rfde report` will draw it.
     report = Json::parse(text);
     named.push_back({study.name, &report});
@@ -106,12 +114,7 @@ int redraw(const Arguments& given) {
       throw InputError("two reports are named " + in_quotes(file.filename().string()));
     }
   }
-  // Those without a position, such as a benchmark's, come last.
-  const auto position = [](const NamedReport& one) {
-    return one.report->value("position", Json(1U << 30U));
-  };
-  std::stable_sort(named.begin(), named.end(),
-                   [&](const auto& a, const auto& b) { return position(a) < position(b); });
+  sort_by_position(named);
 
   make_folder(folder);
   for (const NamedReport& one : named) {
@@ -126,13 +129,16 @@ std::string comparison_text(const std::string& file, const Comparison& compariso
   const std::vector<std::string>& differences = comparison.differences;
   const char* how = comparison.strict ? "same build, so compared in full"
                                       : "another build, so rounding is allowed for";
-  if (differences.empty()) return fmt::format("{}: reproduced ({})\n", file, how);
+  std::string corrections;
+  for (const std::string& correction : comparison.corrections)
+    corrections += "  CORRECTION: " + printable(correction) + "\n";
+  if (differences.empty()) return fmt::format("{}: reproduced ({})\n{}", file, how, corrections);
   std::string text = fmt::format("{}: differs in {} {} ({})\n", file, differences.size(),
                                  differences.size() == 1 ? "place" : "places", how);
   for (std::size_t i = 0; i < std::min(differences.size(), most_shown); ++i) {
     text += "  " + printable(differences[i]) + "\n";
   }
-  return text + (differences.size() > most_shown ? "  ... --json lists all\n" : "");
+  return text + (differences.size() > most_shown ? "  ... --json lists all\n" : "") + corrections;
 }
 
 int check(const Arguments& given) {
@@ -146,17 +152,34 @@ int check(const Arguments& given) {
     }
     const Comparison comparison = using_report(file.string(), [&] {
       const Progress progress(printable(file.string()));
-      return check_report(stored, file.string());
+      return check_report(stored, file.string(), given.has("allow-commands"));
     });
     if (!comparison.differences.empty()) body["passed"] = false;
     body["reports"].push_back({{"file", file.string()},
                                {"comparison", comparison.strict ? "strict" : "to rounding"},
-                               {"differences", comparison.differences}});
+                               {"differences", comparison.differences},
+                               {"corrections", comparison.corrections}});
     if (!given.has("json")) print(comparison_text(file.string(), comparison));
   }
   print_report(given, make_report("check", body, "double", {{"study", "check"}}),
                [] { return ""; });
   return body["passed"] ? exit_done : exit_failed;
+}
+
+int compare(const Arguments& given) {
+  const std::vector<Argument> files = given.all("reports");
+  if (files.size() != 2) throw InputError("two reports are needed, such as before.json after.json");
+  const Json a = read_report(files[0].text);
+  const Json b = read_report(files[1].text);
+  using_report(files[0].text + " or " + files[1].text, [&] {
+    const Json report = side_by_side(files[0].text, a, files[1].text, b);
+    print_report(given, report, [&] { return side_by_side_text(report); });
+  });
+  return exit_done;
+}
+
+Key allow_commands_key() {
+  return {"allow-commands", Key::Kind::toggle, "", "Start the outside solvers that the file names"};
 }
 
 Key reports_key() {
@@ -169,7 +192,8 @@ const Registration run_command({60,
                                 "rfde run my-studies.json --out results",
                                 {{"study", Key::Kind::single, "STUDY",
                                   "A study file (default: the project's own)"},
-                                 {"out", Key::Kind::single, "DIR", "The folder for the results"}},
+                                 {"out", Key::Kind::single, "DIR", "The folder for the results"},
+                                 allow_commands_key()},
                                 "study",
                                 run_file});
 const Registration report_command(
@@ -186,9 +210,17 @@ const Registration check_command({62,
                                   "check",
                                   "Run stored reports again, and say what differs",
                                   "rfde check results/reference",
-                                  {reports_key()},
+                                  {reports_key(), allow_commands_key()},
                                   "reports",
                                   check});
+const Registration compare_command({63,
+                                    "compare",
+                                    "Set two stored reports side by side",
+                                    "rfde compare before/order.json after/order.json",
+                                    {{"reports", Key::Kind::list, "REPORT",
+                                      "Two stored reports of one kind"}},
+                                    "reports",
+                                    compare});
 
 }  // namespace
 }  // namespace rfde::detail

@@ -11,6 +11,7 @@
 #include <algorithm>
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 
 namespace rfde::detail {
@@ -59,9 +60,9 @@ Arguments collect(const CLI::App& sub, const Command& command) {
     for (const std::string& value : sub.get_option(flag_of(command, key))->results()) {
       std::error_code error;
       // A path may hold a comma.
-      const bool is_path =
-          (key.name == "method" || key.name == "problem" || key.name == command.positional) &&
-          std::filesystem::exists(value, error);
+      const bool is_path = (key.name == "method" || key.name == "problem" || key.name == "solver" ||
+                            key.name == command.positional) &&
+                           std::filesystem::exists(value, error);
       const bool split = key.kind == Key::Kind::list && !is_path && !value.empty();
       for (const std::string& part : split ? split_list(value) : std::vector{value}) {
         if (part.empty()) throw InputError(flag_of(command, key) + ": a value is empty");
@@ -176,6 +177,10 @@ int main(int argc, char** argv) {
   using namespace rfde::detail;
   // A limit on the size of files should fail the write, not end the process in the middle of it.
   std::signal(SIGXFSZ, SIG_IGN);
+  // An outside solver may need this command, to have its model written out as code.
+  std::error_code unknown;
+  const std::filesystem::path self = std::filesystem::read_symlink("/proc/self/exe", unknown);
+  setenv("RFDE", unknown ? argv[0] : self.c_str(), 1);
   try {
     return run(argc, argv);
   } catch (const std::invalid_argument& error) {

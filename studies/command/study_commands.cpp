@@ -1,11 +1,14 @@
 // The commands that list the catalogues or run one study.
 #include <rfde/detail/atomic_write.hpp>
+#include <rfde/detail/child_process.hpp>
 #include <rfde/detail/parallel.hpp>
-#include <rfde/detail/report.hpp>
+#include <rfde/detail/registry.hpp>
+#include <rfde/detail/solve_output.hpp>
 #include <rfde/types.hpp>
 
 #include "command.hpp"
 #include "output.hpp"
+#include "results_folder.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -21,6 +24,7 @@ void check_outputs(const Arguments& given, const Request& request) {
   std::vector<std::string> inputs;
   for (const NamedMethod& method : request.methods) inputs.push_back(method.file);
   for (const NamedProblem& problem : request.problems) inputs.push_back(problem.file);
+  for (const NamedSolver& solver : request.solvers) inputs.push_back(solver.file);
   if (given.has("out")) {
     protect_other_files(fs::path(given.text("out")) / (request.study + ".json"));
     make_folder(given.text("out"));
@@ -41,67 +45,99 @@ void check_outputs(const Arguments& given, const Request& request) {
   const fs::path extension = fs::path(given.text("plot", "plot.svg")).extension();
   if (extension != ".svg" && extension != ".pdf" && given.text("plot") != standard_output)
     given.fail("plot", "the name must end in .svg or .pdf");
+  if (given.has("plot") && !run_child("gnuplot", {"--version"}, ""))
+    given.fail("plot",
+               "gnuplot was not found, and is needed to draw; install it (Debian: gnuplot-nox)");
 }
 
-void write_outputs(const Arguments& given, const std::string& kind, const Json& report) {
-  if (given.has("csv")) write_atomically(given.text("csv"), report_csv(report));
-  if (given.has("plot")) {
-    for (const std::string& message : plot_solution(report, given.text("plot")))
-      tell("note", message);
-  }
-  if (given.has("out")) {
-    const fs::path folder = given.text("out");
-    const std::string text = json_text(report);
-    write_atomically(folder / (kind + ".json"), text);
-    const Json stored = Json::parse(text);
-    render_into(folder, {{kind, &stored}});
+void write_plot(const std::string& file, const Json& report) {
+  for (const std::string& message : plot_solution(report, file)) {
+    if (message.starts_with(file + " was not drawn")) throw OutputError(message);
+    tell("note", message);
   }
 }
 
-int run_one(const std::string& kind, const Arguments& given) {
-  if (kind == "analyze" && !given.has("method"))
-    throw InputError("a method is needed; `rfde methods` lists them");
-  if (kind == "solve" && !given.has("problem"))
-    throw InputError("a problem is needed; `rfde problems` lists them");
-  Request request = make_request(kind, given);
-  request.interruptible = true;
-  const bool data_only = claims_standard_output(given, {"csv", "plot"});
-  check_outputs(given, request);
-  const Json report = [&] {
-    const Progress progress(kind);
-    return run_study(request);
-  }();
-  // The files come first, since a closed pipe ends the process; but the result is never withheld.
+void write_folder(const fs::path& folder, const Request& request, const Json& report) {
+  const std::string text = json_text(report);
+  const Json stored = Json::parse(text);
+  render_into(folder, {{store_beside(folder, request.study, text), &stored}});
+}
+
+/// The files come first, since a closed pipe ends the process; but the result is never withheld.
+int hand_over(const Json& report, const std::function<void()>& write_files,
+              const std::function<void()>& print_result) {
   std::exception_ptr unwritten;
   try {
-    write_outputs(given, kind, report);
+    write_files();
   } catch (const OutputError&) {
     unwritten = std::current_exception();
   }
-  if (!data_only) print_report(given, report, [&] { return report_text(report, Detail::full); });
+  print_result();
   const int status = announce(report);
   if (unwritten) std::rethrow_exception(unwritten);
   return status;
 }
 
-Command study(int rank, const std::string& kind, const std::string& summary,
-              const std::string& example) {
-  std::vector<Key> keys = study_keys(kind);
+int run_sweep(const Arguments& given, const Request& request, bool data_only) {
+  const Json report = [&] {
+    const Progress progress(request.study);
+    return run_study(request);
+  }();
+  const auto write_files = [&] {
+    if (given.has("csv")) write_atomically(given.text("csv"), report_csv(report));
+    if (given.has("out")) write_folder(given.text("out"), request, report);
+  };
+  return hand_over(report, write_files, [&] {
+    if (!data_only) print_report(given, report, [&] { return report_text(report, Detail::full); });
+  });
+}
+
+int run_solve(const Arguments& given, const Request& request, bool data_only) {
+  const SolveOutput output = [&] {
+    const Progress progress(request.study);
+    return SolveOutput(request);
+  }();
+  const auto write_files = [&] {
+    if (given.has("csv"))
+      stream_atomically(given.text("csv"), [&](const Sink& sink) { output.write_csv(sink); });
+    if (given.has("out")) write_folder(given.text("out"), request, output.whole());
+    if (given.has("plot")) write_plot(given.text("plot"), output.sketch());
+  };
+  return hand_over(output.summary(), write_files, [&] {
+    if (data_only) return;
+    stream_atomically(standard_output, [&](const Sink& sink) {
+      given.has("json") ? output.write_json(sink) : output.write_text(sink);
+    });
+  });
+}
+
+Command command_of(const Study& study) {
+  // A study with output times has a solution to plot, and may have millions of rows.
+  const bool has_solution = study.takes("points");
+  std::vector<Key> keys = study.keys;
   keys.push_back({"csv", Key::Kind::single, "FILE", "Write the data as CSV; - is standard output"});
-  if (kind == "solve")
+  if (has_solution) {
     keys.push_back({"plot", Key::Kind::single, "FILE",
                     "Draw the solution as .svg or .pdf; - is SVG on standard output"});
-  keys.push_back(
-      {"out", Key::Kind::single, "DIR", "Write the report, its tables and its figures there"});
-  return {rank,
-          kind,
-          summary,
-          example,
-          keys,
-          kind == "solve"     ? "problem"
-          : kind == "analyze" ? "method"
-                              : "",
-          [kind](const Arguments& given) { return run_one(kind, given); }};
+  }
+  keys.push_back({"out", Key::Kind::single, "DIR",
+                  "Add the report, its tables and its figures to that folder"});
+  const auto run = [&study, has_solution](const Arguments& given) {
+    if (const std::string& key = study.positional; !key.empty() && !given.has(key))
+      throw InputError("a " + key + " is needed; `rfde " + key + "s` lists them");
+    Request request = make_request(study.name, given);
+    request.interruptible = true;
+    const bool data_only = claims_standard_output(given, {"csv", "plot"});
+    check_outputs(given, request);
+    return (has_solution ? run_solve : run_sweep)(given, request, data_only);
+  };
+  return {study.rank, study.name, study.summary, study.example, keys, study.positional, run};
+}
+
+std::vector<Registration> register_studies() {
+  std::vector<Registration> all;
+  for (const Study& study : studies()) all.emplace_back(command_of(study));
+  return all;
 }
 
 Command catalogue(int rank, const std::string& name, const std::string& summary, Json (*list)()) {
@@ -112,39 +148,12 @@ Command catalogue(int rank, const std::string& name, const std::string& summary,
           }};
 }
 
-const Registration solve(study(10, "solve", "Solve a problem; adaptively unless --steps is given",
-                               "rfde solve mackey-glass --rtol 1e-9 --csv x.csv --plot x.svg"));
+const std::vector<Registration> study_commands = register_studies();
 const Registration methods(catalogue(20, "methods", "List the methods", methods_report));
 const Registration problems(catalogue(21, "problems", "List the reference problems",
                                       problems_report));
-const Registration order(
-    study(30, "order", "Measure the order of convergence",
-          "rfde order --method tsglm5,maset4 --problem sine --steps 50,100,200,400"));
-const Registration stiff(
-    study(31, "stiff", "Measure the order when the stiffness grows as the step shrinks",
-          "rfde stiff --method tsglm5,maset5 --z -0.2 --steps 100,200,400,800"));
-const Registration longrun(
-    study(32, "longrun", "Measure how the error grows with time",
-          "rfde longrun --method tsglm4 --problem forced-feedback --steps 2000,2200"));
-const Registration work(
-    study(33, "work", "Measure evaluations and time against the error",
-          "rfde work --method tsglm5,maset4 --problem sine --tolerances 1e-4,1e-6,1e-8"));
-const Registration analyze(study(40, "analyze",
-                                 "Prove a method's orders and find its stability regions",
-                                 "rfde analyze tsglm4 --ratio 10,11 --point 0,-1"));
 
 }  // namespace
-
-void render_into(const fs::path& folder, const std::vector<NamedReport>& reports) {
-  for (const std::string& message : render_reports(reports, folder)) tell("note", message);
-}
-
-void protect_other_files(const fs::path& path) {
-  if (is_input_file(path)) {
-    throw InputError(path.string() +
-                     " is not a report, and would be overwritten; choose another --out");
-  }
-}
 
 int announce(const Json& report) {
   // A study file may use one method many times.

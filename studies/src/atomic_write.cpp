@@ -34,6 +34,27 @@ int write_whole(int file, std::string_view contents) {
   return 0;
 }
 
+int write_whole(int file, const Producer& contents) {
+  // What a pipe holds on Linux.
+  constexpr std::size_t block_size = 65536;
+  std::string block;
+  int code = 0;
+  const auto flush = [&] {
+    if (code == 0) code = write_whole(file, block);
+    block.clear();
+  };
+  try {
+    contents([&](std::string_view piece) {
+      block += piece;
+      if (block.size() >= block_size) flush();
+    });
+  } catch (const std::bad_alloc&) {
+    return ENOMEM;
+  }
+  flush();
+  return code;
+}
+
 /// Some file systems cannot sync, and say so with EINVAL.
 int sync_to_disk(int file) { return fsync(file) == 0 || errno == EINVAL ? 0 : errno; }
 
@@ -78,7 +99,7 @@ std::optional<int> own_descriptor(const fs::path& target) {
   return code == std::errc() && *end == '\0' ? std::optional(number) : std::nullopt;
 }
 
-int append(const fs::path& target, std::string_view contents) {
+int append(const fs::path& target, const Producer& contents) {
   // Opened anew, a descriptor would not share its position with the other writers.
   if (const auto descriptor = own_descriptor(target)) return write_whole(*descriptor, contents);
   const int file = open(target.c_str(), O_WRONLY | O_APPEND | O_NOCTTY | O_CLOEXEC);
@@ -94,7 +115,7 @@ int sync_folder(const fs::path& folder) {
 }
 
 /// Writes to a temporary file beside the target, then renames it.
-int replace(const fs::path& target, const fs::file_status& old, std::string_view contents) {
+int replace(const fs::path& target, const fs::file_status& old, const Producer& contents) {
   if (fs::exists(old) && access(target.c_str(), W_OK) != 0) return errno;
   static std::atomic<unsigned> count = 0;
   fs::path temporary;
@@ -118,6 +139,10 @@ int replace(const fs::path& target, const fs::file_status& old, std::string_view
 }  // namespace
 
 void write_atomically(const fs::path& path, std::string_view contents) {
+  stream_atomically(path, [&](const Sink& sink) { sink(contents); });
+}
+
+void stream_atomically(const fs::path& path, const Producer& contents) {
   if (path == standard_output) {
     if (const int code = write_whole(STDOUT_FILENO, contents)) fail("to standard output", code);
     return;

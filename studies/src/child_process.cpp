@@ -8,6 +8,7 @@
 #include <boost/process/v1/args.hpp>
 #include <boost/process/v1/child.hpp>
 #include <boost/process/v1/exe.hpp>
+#include <boost/process/v1/extend.hpp>
 #include <boost/process/v1/io.hpp>
 #include <boost/process/v1/search_path.hpp>
 namespace process = boost::process::v1;
@@ -15,6 +16,7 @@ namespace process = boost::process::v1;
 #include <boost/process/args.hpp>
 #include <boost/process/child.hpp>
 #include <boost/process/exe.hpp>
+#include <boost/process/extend.hpp>
 #include <boost/process/io.hpp>
 #include <boost/process/search_path.hpp>
 namespace process = boost::process;
@@ -34,6 +36,9 @@ namespace {
 
 /// What a pipe holds on Linux, so that one call can fill or empty it.
 constexpr int block_size = 65536;
+
+/// Held while a child starts, since until then another child would inherit its pipes.
+std::mutex starting;
 
 /// Empty if a bare name is not found. Without a PATH it looks where execvp would.
 std::string find_program(const std::string& name) {
@@ -72,7 +77,6 @@ std::optional<ChildResult> run_child(const std::string& program,
   const std::string file = find_program(program);
   if (access(file.c_str(), F_OK) != 0) return std::nullopt;
 
-  static std::mutex starting;
   std::unique_lock lock(starting);
   process::pipe in;
   process::pipe out;
@@ -98,6 +102,32 @@ std::optional<ChildResult> run_child(const std::string& program,
   ChildResult result{std::nullopt, output.get(), complaints.get()};
   if (WIFEXITED(child.native_exit_code())) result.status = child.exit_code();
   return result;
+}
+
+int start_child(const std::vector<std::string>& command, const std::filesystem::path& folder,
+                const std::function<void()>& prepare) {
+  const std::string found = find_program(command.front());
+  const std::string file = command.front().find('/') == std::string::npos
+                               ? std::filesystem::absolute(found.empty() ? "." : found).string()
+                               : (folder / found).string();
+  if (found.empty()) throw std::system_error(ENOENT, std::generic_category());
+  if (access(file.c_str(), X_OK) != 0 || access(folder.c_str(), X_OK) != 0)
+    throw std::system_error(errno, std::generic_category());
+  const std::vector<std::string> arguments(command.begin() + 1, command.end());
+  // Boost would take the quotes off an argument that has them at both ends.
+  std::vector<char*> words{const_cast<char*>(file.c_str())};
+  for (const std::string& argument : arguments)
+    words.push_back(const_cast<char*>(argument.c_str()));
+  words.push_back(nullptr);
+  const auto in_child = [&](auto& executor) {
+    executor.cmd_line = words.data();
+    if (chdir(folder.c_str()) != 0) _exit(EXIT_FAILURE);
+    prepare();
+  };
+  const std::lock_guard lock(starting);
+  process::child child(process::exe = file, process::extend::on_exec_setup = in_child);
+  child.detach();
+  return child.id();
 }
 
 }  // namespace rfde::detail

@@ -17,7 +17,7 @@ class TheCommand : public CommandFixture {
 
 TEST_F(TheCommand, HasHelpWithAnExampleForEveryCommand) {
   for (const std::string name : {"solve", "methods", "problems", "order", "stiff", "longrun",
-                                 "work", "analyze", "run", "report", "check"}) {
+                                 "work", "analyze", "run", "report", "check", "compare"}) {
     EXPECT_THAT(rfde("--help").out, HasSubstr("\n  " + name + " "));
     const Result help = rfde(name + " --help");
     EXPECT_EQ(help.status, 0);
@@ -86,6 +86,9 @@ TEST_F(TheCommand, RefusesBadInputByName) {
       {"order --problem sine --method tsglm55", "tsglm5"},
       {"order --problem mackey-glass --local", "exact solution"},
       {"order --problem sine --threads 0", "--threads"},
+      {"order --problem sine --solver model.json", "unknown key"},
+      {"order --problem sine --time-limit 5", "needs 'solver'"},
+      {"order --problem sine --method maset2 --group maset2,maset3", "not among the methods"},
       {"stiff --z 0.2", "negative"},
       {"work --problem sine --steps 10 --tolerances 1e-3", "cannot be combined"},
       {"solve", "problem"},

@@ -1,5 +1,6 @@
 // The estimator, on errors whose order is known by construction.
 #include <rfde/detail/estimator.hpp>
+#include <rfde/detail/reach.hpp>
 
 #include <gtest/gtest.h>
 
@@ -110,6 +111,15 @@ TEST(CostToReach, NeedsThreeRunsInARow) {
   const std::vector<double> costs{10, 20, 40, 160, 320, 640};
   EXPECT_NEAR(cost_to_reach(1e-6, {1e-3, 1e-7, 1e-5, 1e-7, 1e-8, 1e-9}, costs), 80, 1e-9);
   EXPECT_TRUE(std::isnan(cost_to_reach(1e-6, {1e-3, 1e-7, 1e-7, missing, 1e-8, 1e-5}, costs)));
+}
+
+TEST(CostToReach, IsNotSpoiltByFailuresAfterTheLastResult) {
+  const std::vector<double> errors{1e-5, 1e-7, 1e-8, missing};
+  EXPECT_NEAR(cost_to_reach(1e-6, errors, {10, 40, 80, 160}), 20, 1e-9);
+  EXPECT_EQ(how_reached(1e-6, errors), Reach::interpolated);
+  EXPECT_EQ(how_reached(1e-4, errors), Reach::at_most);
+  EXPECT_EQ(how_reached(1e-9, errors), Reach::never);
+  EXPECT_EQ(how_reached(1e-6, {1e-5, 1e-7, 1e-5}), Reach::not_held);
 }
 
 }  // namespace

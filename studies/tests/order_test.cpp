@@ -49,8 +49,10 @@ TEST_P(GlobalOrder, IsReached) {
   const int order = tableau_of(Method(name)).claimed_discrete_order;
   // The designed methods have such small error constants that double shows too little of them.
   const bool quad = name.ends_with("-opt") || (delay.slow && order > 3);
-  const Series series = order_series(
-      name, delay.problem, quad ? delay.quad_limits + std::string(R"("precision": "quad")") : "");
+  const Series series =
+      order_series(name, delay.problem,
+                   quad ? delay.quad_limits + std::string(R"("precision": "quad")")
+                        : R"("precision": "double")");
   ASSERT_EQ(series.verdict, Verdict::converges) << series.note;
   for (const Measure measure : {Measure::uniform, Measure::discrete}) {
     EXPECT_GE(series.observed_order.at(measure), order - 0.3) << to_string(measure);
@@ -171,7 +173,8 @@ TEST(OrderStudy, TellsAnExactMethodFromStepsThatAreTooFine) {
     expect_finished(series.runs);
     EXPECT_EQ(series.verdict, Verdict::exact) << series.method;
   }
-  const Series fine = order_series("maset5", "touching-delay", R"("steps": [2000, 4000, 8000])");
+  const Series fine = order_series("maset5", "touching-delay",
+                                   R"("steps": [2000, 4000, 8000], "precision": "double")");
   expect_finished(fine.runs);
   EXPECT_EQ(fine.verdict, Verdict::inconclusive);
   EXPECT_THAT(fine.note, HasSubstr("quad"));

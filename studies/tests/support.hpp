@@ -47,8 +47,7 @@ inline void expect_finished(const std::vector<Run>& runs) {
   for (const Run& run : runs) EXPECT_TRUE(run.ok()) << run.steps << " steps: " << run.message;
 }
 
-/// Solves that fail at once get the verdict `diverges` too. These must have got past the first
-/// step, which is the starter's.
+/// Every run must have got past the first step, which is the starter's.
 inline void expect_method_diverges(const Series& series) {
   EXPECT_EQ(series.verdict, Verdict::diverges);
   EXPECT_FALSE(series.runs.empty());

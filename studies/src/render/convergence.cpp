@@ -1,5 +1,8 @@
 // Order studies and the stage-order study.
+#include <rfde/detail/estimator.hpp>
+
 #include "layout.hpp"
+#include "verdicts.hpp"
 
 #include <fmt/format.h>
 
@@ -10,29 +13,33 @@
 namespace rfde::detail::render {
 namespace {
 
-/// How far an observed order may lie below another and still count as reaching it.
-constexpr double order_margin = 0.3;
-
 double observed(const Field& series, std::string_view norm = "uniform") {
   return series["observed_order"][norm].number();
 }
 
-/// The order, or the reason that there is none.
+std::string or_no_value(const std::string& words) { return words.empty() ? no_value : words; }
+
 std::string order_cell(const Field& series, std::string_view norm) {
-  if (std::isfinite(observed(series, norm))) return fixed(observed(series, norm), 2);
-  const std::string verdict = series["fit"][norm]["verdict"].text();
-  return verdict.empty() || verdict == "converges" ? no_value : verdict;
+  return or_no_value(order_words(series, norm, ""));
 }
 
 std::string order_with_uncertainty(const Field& series, std::string_view norm) {
-  const double uncertainty = series["fit"][norm]["uncertainty"].number();
-  if (!std::isfinite(observed(series, norm) + uncertainty)) return order_cell(series, norm);
-  return order_cell(series, norm) + " ± " + fixed(std::max(uncertainty, 0.01), 2);
+  return or_no_value(order_words(series, norm, "±"));
 }
 
 std::string proved_cell(const Field& series, std::string_view norm = "uniform") {
-  const double order = series["proved_order"][norm].number();
-  return order > 0 ? fixed(order, 0) : no_value;
+  return or_no_value(promised_words(series, norm));
+}
+
+void explain_standings(const Fields& series, std::vector<Table>& tables) {
+  for (const std::string& sentence : standing_legend(series)) {
+    for (Table& table : tables) table.caption += " " + sentence;
+  }
+}
+
+Fields with_standing(Fields series, const std::string& standing) {
+  std::erase_if(series, [&](const Field& entry) { return standing_of(entry) != standing; });
+  return series;
 }
 
 std::vector<Figure> convergence_figures(const Fields& series, const std::string& error,
@@ -145,43 +152,55 @@ void add_verdicts(const Fields& series, std::vector<Finding>& findings) {
                      unstable ? ": it is not zero-stable" : ""),
          true});
   }
-  for (const std::string verdict : {"inconclusive", "exact"}) {
+  for (const auto& [verdict, words] :
+       {std::pair{"unstable", "Outside the stability region, so unstable and without an order: "},
+        std::pair{"inconclusive", "Too little evidence for an order, so inconclusive: "},
+        std::pair{"exact", "Up to rounding, exact: "}}) {
     std::vector<std::string> names;
     for (const Field& entry : having(series, "verdict", verdict))
       names.push_back(series_name(entry));
-    if (names.empty()) continue;
-    const bool exact = verdict == "exact";
-    findings.push_back({(exact ? "Exact up to rounding: " : "Too little evidence for an order: ") +
-                            enumeration(names, 4) + ".",
-                        !exact});
+    if (!names.empty())
+      findings.push_back({words + enumeration(names, 4) + ".", verdict != std::string("exact")});
   }
 }
 
-void add_order_findings(const Fields& series, const std::string& what, const std::string& condition,
+/// `promise` is "proved" or "claimed", and all the series have an order of that kind.
+void add_standings(const Fields& series, const std::string& subject, const std::string& promise,
+                   std::vector<Finding>& findings) {
+  // More names than this are counted, not listed.
+  constexpr std::size_t most_named = 4;
+  const auto add = [&](const char* standing, const std::string& words, bool is_warning) {
+    std::vector<std::string> names;
+    for (const Field& entry : with_standing(series, standing)) {
+      const Field order =
+          promise == "proved" ? entry["proved_order"]["uniform"] : entry["claimed_order"];
+      names.push_back(fmt::format("{} ({}, {} {})", series_name(entry), fixed(observed(entry), 2),
+                                  promise, fixed(order.number(), 0)));
+    }
+    if (names.empty()) return;
+    const bool counted = names.size() > most_named && standing == std::string("as_proved");
+    findings.push_back({fmt::format("The {} {} {}.", subject, words,
+                                    counted ? fmt::format("{} of the {} series, to within {}",
+                                                          names.size(), series.size(), order_margin)
+                                            : enumeration(names, most_named)),
+                        is_warning});
+  };
+  add("as_proved", "is as " + promise + " for", false);
+  add("higher", "has settled higher than " + promise + ", on these problems only, for", false);
+  add("transient", "is transient, as the leading term of the error has not yet taken over, for",
+      false);
+  add("unsettled", "is unsettled, and not as " + promise + ", for", true);
+  add("lower", "is lower than " + promise + " for", true);
+}
+
+void add_order_findings(const Fields& series, const std::string& subject,
                         std::vector<Finding>& findings) {
-  std::vector<std::string> reached;
-  std::vector<std::string> short_of;
-  for (const Field& entry : series) {
-    const double proved = entry["proved_order"]["uniform"].number();
-    if (!std::isfinite(observed(entry))) continue;
-    const std::string words = fmt::format("{} ({}, proved {})", series_name(entry),
-                                          order_cell(entry, "uniform"), proved_cell(entry));
-    (observed(entry) < proved - order_margin ? short_of : reached).push_back(words);
-  }
-  const std::size_t measured = reached.size() + short_of.size();
-  if (reached.size() > 3) {
-    findings.push_back({fmt::format("{} {} measured {}s{} reach the proved order, to within {}.",
-                                    short_of.empty() ? "All" : fmt::format("{} of", reached.size()),
-                                    measured, what, condition, order_margin)});
-  } else if (!reached.empty()) {
-    findings.push_back(
-        {fmt::format("The {}{} is as proved for {}.", what, condition, enumeration(reached))});
-  }
-  if (!short_of.empty()) {
-    findings.push_back({fmt::format("The {}{} is lower than proved for {}.", what, condition,
-                                    enumeration(short_of, 4)),
-                        true});
-  }
+  Fields proved;
+  Fields claimed;
+  for (const Field& entry : series)
+    (entry["claimed_order"].is_null() ? proved : claimed).push_back(entry);
+  add_standings(proved, subject, "proved", findings);
+  add_standings(claimed, subject, "claimed", findings);
 }
 
 void add_norm_gaps(const Fields& series, std::vector<Finding>& findings) {
@@ -200,18 +219,19 @@ void add_norm_gaps(const Fields& series, std::vector<Finding>& findings) {
 void add_reduction_findings(const Fields& series, const std::string& condition,
                             std::vector<Finding>& findings) {
   for (const std::string& problem : distinct(series, "problem")) {
-    std::vector<std::string> kept;
-    std::vector<std::string> reduced;
-    for (const Field& entry : having(series, "problem", problem)) {
-      const double classical = entry["classical_order"].number();
-      if (!std::isfinite(observed(entry))) continue;
-      (observed(entry) < classical - order_margin ? reduced : kept)
-          .push_back(fmt::format("{} ({} of {})", entry["method"].text(),
-                                 order_cell(entry, "uniform"), fixed(classical, 0)));
-    }
     std::vector<std::string> clauses;
-    if (!kept.empty()) clauses.push_back("kept by " + enumeration(kept));
-    if (!reduced.empty()) clauses.push_back("reduced for " + enumeration(reduced));
+    for (const auto& [standing, words] :
+         {std::pair{"as_proved", "kept by "}, std::pair{"higher", "higher for "},
+          std::pair{"transient", "transient for "}, std::pair{"unsettled", "unsettled for "},
+          std::pair{"lower", "reduced for "}}) {
+      std::vector<std::string> names;
+      for (const Field& entry : with_standing(having(series, "problem", problem), standing)) {
+        names.push_back(fmt::format("{} ({} of {})", entry["method"].text(),
+                                    fixed(observed(entry), 2),
+                                    fixed(entry["classical_order"].number(), 0)));
+      }
+      if (!names.empty()) clauses.push_back(words + enumeration(names));
+    }
     if (clauses.empty()) continue;
     findings.push_back(
         {fmt::format("On {}{} the order is {}.", problem, condition, joined(clauses, "; it is "))});
@@ -244,7 +264,7 @@ Content order_content(const Field& report) {
   const std::string condition =
       request["ignore-breaks"].is_true() ? " with breaking points ignored" : "";
   Content content{local ? "Local orders" : "Orders of convergence" + condition};
-  add_order_findings(series, local ? "local order" : "order", condition, content.findings);
+  add_order_findings(series, (local ? "local order" : "order") + condition, content.findings);
   if (local) add_norm_gaps(series, content.findings);
   add_verdicts(series, content.findings);
   if (local) {
@@ -255,6 +275,7 @@ Content order_content(const Field& report) {
   } else {
     content.tables = {order_list(series, condition)};
   }
+  explain_standings(series, content.tables);
   add_errors_of_runs(series, content);
   content.figures =
       convergence_figures(series, local ? "uniform error of one step" : "uniform error", condition);
@@ -276,26 +297,18 @@ Content stiff_content(const Field& report) {
               {"method", "problem", "classical", "stage order + 1", "observed"},
               2};
   Fields stable;
-  std::vector<std::string> unstable;
   for (const Field& entry : series) {
-    const Fields runs = entry["runs"].items();
-    const bool outside = !runs.empty() && having(runs, "status", "unstable").size() == runs.size();
-    if (outside) unstable.push_back(series_name(entry));
-    if (!outside) stable.push_back(entry);
+    if (entry["verdict"].text() != "unstable") stable.push_back(entry);
     table.rows.push_back({entry["method"].text(), entry["problem"].text(),
                           fixed(entry["classical_order"].number(), 0),
                           fixed(entry["stage_order_plus_one"].number(), 0),
-                          outside ? "unstable" : order_with_uncertainty(entry, "uniform")});
+                          order_with_uncertainty(entry, "uniform")});
   }
   content.tables = {table};
+  explain_standings(series, content.tables);
   add_errors_of_runs(series, content);
-  add_reduction_findings(stable, condition, content.findings);
-  add_verdicts(stable, content.findings);
-  if (!unstable.empty()) {
-    content.findings.push_back({"Outside the stability region" + condition +
-                                    ", so without an order: " + enumeration(unstable) + ".",
-                                true});
-  }
+  add_reduction_findings(series, condition, content.findings);
+  add_verdicts(series, content.findings);
   content.figures = convergence_figures(stable, "uniform error", condition);
   for (Figure& figure : stiffness_figures(report["stiffness"].items()))
     content.figures.push_back(std::move(figure));

@@ -1,4 +1,7 @@
 // A report's data as one CSV table, with a row for each run, time or entry.
+#include "csv.hpp"
+
+#include <rfde/detail/registry.hpp>
 #include <rfde/detail/render.hpp>
 
 #include "content.hpp"
@@ -42,33 +45,44 @@ std::string flat(const Fields& entries, const Columns& columns) {
   return text;
 }
 
-std::string run_lines(const Fields& series, const Columns& outer, const Columns& inner,
-                      const std::string& prefix = "") {
-  std::string text;
-  for (const Field& entry : series) {
-    for (const Field& run : entry["runs"].items())
-      text += prefix + line(cells_of(entry, outer), cells_of(run, inner));
-  }
-  return text;
+Columns order_columns() {
+  return {"method", "problem", "verdict", "observed_order.uniform", "observed_order.discrete"};
 }
 
-std::string series_csv(const Field& report, const std::string& kind) {
-  Columns outer{"method", "problem"};
-  Columns inner{"steps", "h", "evaluations", "status", "error.uniform", "error.discrete"};
-  if (kind == "work") {
-    inner.insert(inner.end(), {"error.end", "tolerance", "seconds"});
-  } else {
-    outer.insert(outer.end(), {"verdict", "observed_order.uniform", "observed_order.discrete"});
-  }
-  if (report["provenance"]["request"]["local"].is_true())
-    inner.insert(inner.end(), {"error.stage", "error.discrete_stage"});
-  if (kind == "stiff") inner.insert(inner.end(), {"z", "lambda", "stable"});
-  const std::string header = line(header_of(outer), header_of(inner));
-  const Fields series = report.at("series").items();
-  if (kind != "stiff") return header + run_lines(series, outer, inner);
-  return "sweep," + header + run_lines(series, outer, inner, "step,") +
-         run_lines(report["stiffness"].items(), outer, inner, "stiffness,");
+/// Columns that came after the first release stand last, and only if the report has them.
+Columns later_columns(const Fields& series) {
+  if (series.empty() || series.front()["standing"].is_null()) return {};
+  return {"standing", "precision"};
 }
+
+Columns run_columns(const Columns& further) {
+  Columns columns{"steps", "h", "evaluations", "status", "error.uniform", "error.discrete"};
+  columns.insert(columns.end(), further.begin(), further.end());
+  return columns;
+}
+
+/// A row for each run, between columns of its series.
+struct RunTable {
+  Columns before, of_run, after;
+
+  [[nodiscard]] std::string header() const {
+    Columns all = before;
+    for (const Columns* more : {&of_run, &after}) all.insert(all.end(), more->begin(), more->end());
+    return line(header_of(all));
+  }
+
+  [[nodiscard]] std::string rows(const Fields& series, const std::string& prefix = "") const {
+    std::string text;
+    for (const Field& entry : series) {
+      for (const Field& run : entry["runs"].items()) {
+        Cells cells = cells_of(entry, before);
+        for (std::string& cell : cells_of(run, of_run)) cells.push_back(std::move(cell));
+        text += prefix + line(cells, cells_of(entry, after));
+      }
+    }
+    return text;
+  }
+};
 
 std::string long_run_csv(const Field& report) {
   const Columns columns{"method", "problem", "steps", "h", "growth.verdict", "growth.rate"};
@@ -108,21 +122,53 @@ std::string solution_csv(const Field& report) {
 }  // namespace
 }  // namespace render
 
+std::string order_csv(const Json& report) {
+  using namespace render;
+  const Field root(report);
+  const Fields series = root.at("series").items();
+  const bool local = root["provenance"]["request"]["local"].is_true();
+  const RunTable table{
+      order_columns(),
+      run_columns(local ? Columns{"error.stage", "error.discrete_stage"} : Columns{}),
+      later_columns(series)};
+  return table.header() + table.rows(series);
+}
+
+std::string stiff_csv(const Json& report) {
+  using namespace render;
+  const Field root(report);
+  const Fields series = root.at("series").items();
+  const RunTable table{order_columns(), run_columns({"z", "lambda", "stable"}),
+                       later_columns(series)};
+  return "sweep," + table.header() + table.rows(series, "step,") +
+         table.rows(root["stiffness"].items(), "stiffness,");
+}
+
+std::string work_csv(const Json& report) {
+  using namespace render;
+  const RunTable table{
+      {"method", "problem"}, run_columns({"error.end", "tolerance", "seconds"}), {"verdict"}};
+  return table.header() + table.rows(Field(report).at("series").items());
+}
+
+std::string longrun_csv(const Json& report) { return render::long_run_csv(render::Field(report)); }
+
+std::string solve_csv(const Json& report) { return render::solution_csv(render::Field(report)); }
+
+std::string analysis_csv(const Json& report) {
+  return render::flat(
+      render::analyses_of(render::Field(report)),
+      {"method", "stages", "evaluations_per_step", "arithmetic", "uniform_order", "discrete_order",
+       "uniform_stage_order", "discrete_stage_order", "error_constant.value", "zero_stability",
+       "parasitic_root", "real_stability_interval", "imaginary_stability_interval",
+       "real_interval_per_evaluation", "imaginary_interval_per_evaluation"});
+}
+
 std::string report_csv(const Json& report) {
   using namespace render;
   const Field root(report);
   const std::string kind = kind_of(root);
-  if (kind == "order" || kind == "work" || kind == "stiff") return series_csv(root, kind);
-  if (kind == "longrun") return long_run_csv(root);
-  if (kind == "solve") return solution_csv(root);
-  if (kind == "analysis" || kind == "analyses") {
-    return flat(analyses_of(root),
-                {"method", "stages", "evaluations_per_step", "arithmetic", "uniform_order",
-                 "discrete_order", "uniform_stage_order", "discrete_stage_order",
-                 "error_constant.value", "zero_stability", "parasitic_root",
-                 "real_stability_interval", "imaginary_stability_interval",
-                 "real_interval_per_evaluation", "imaginary_interval_per_evaluation"});
-  }
+  if (const Study* study = study_of(report)) return study->csv(report);
   if (kind == "bench") {
     return flat(root.at("cases").items(), {"suite", "problem", "solver", "target_error", "status",
                                            "seconds", "evaluations", "error"});

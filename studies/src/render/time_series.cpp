@@ -164,9 +164,13 @@ Content long_run_content(const Field& report) {
                           rate});
     if (verdict == "grows") {
       content.findings.push_back(
-          {fmt::format("The error of {} grows like exp({} {}), to {}.", run_name(curve), rate,
-                       symbol("t"), scientific(largest_error(curve))),
+          {fmt::format("The error of {} grows{}, to {}.", run_name(curve),
+                       rate == no_value ? "" : " like exp(" + rate + " " + symbol("t") + ")",
+                       scientific(largest_error(curve))),
            true});
+    } else if (verdict == "accumulates") {
+      content.findings.push_back({fmt::format("The error of {} accumulates slowly, to {}.",
+                                              run_name(curve), scientific(largest_error(curve)))});
     } else if (verdict == "bounded") {
       bounded.push_back(run_name(curve));
       bound = std::fmax(bound, largest_error(curve));

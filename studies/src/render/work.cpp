@@ -1,5 +1,6 @@
 // Work-precision studies.
 #include "layout.hpp"
+#include "verdicts.hpp"
 
 #include <fmt/format.h>
 
@@ -10,13 +11,15 @@
 namespace rfde::detail::render {
 namespace {
 
-/// `measure` is "evaluations" or "seconds". NaN if the error is never reached.
-double cost(const Field& series, double error, std::string_view measure) {
+/// The entry of `to_reach` for this error; a null field if there is none.
+Field target_of(const Field& series, double error) {
   for (const Field& entry : series["to_reach"].items()) {
-    if (entry["error"].number() == error) return entry[measure]["uniform"].number();
+    if (entry["error"].number() == error) return entry;
   }
-  return std::numeric_limits<double>::quiet_NaN();
+  return series["no such target"];
 }
+
+bool is_bound(const Field& target) { return target["reach"]["uniform"].text() == "at_most"; }
 
 /// From the largest to the smallest.
 std::vector<double> target_errors(const Fields& series) {
@@ -32,20 +35,26 @@ std::vector<double> target_errors(const Fields& series) {
 Table cost_table(const Fields& series, std::string_view measure) {
   const bool time = measure == "seconds";
   const std::vector<double> errors = target_errors(series);
-  Table table{fmt::format("{} to reach a uniform error, interpolated between runs. A dash: no runs "
-                          "bracket that error.",
-                          time ? "Time" : "Evaluations of " + symbol("f")),
+  Table table{fmt::format("{} to reach a uniform error, interpolated between runs. {}",
+                          time ? "Time" : "Evaluations of " + symbol("f"), cost_legend(series)),
               {"problem", "method"},
               2};
   table.is_detail = time;
   for (const double error : errors) table.header.push_back(general(error));
+  table.header.emplace_back("verdict");
   for (const std::string& problem : distinct(series, "problem")) {
     for (const Field& entry : having(series, "problem", problem)) {
       Cells row{problem, entry["method"].text()};
       for (const double error : errors) {
-        const double value = cost(entry, error, measure);
-        row.push_back(time ? duration(value) : fixed(value, 0));
+        const Field target = target_of(entry, error);
+        const double value = target[measure]["uniform"].number();
+        const std::string figure = std::isnan(value) ? ""
+                                   : time            ? duration(value)
+                                                     : fixed(value, 0);
+        const std::string words = cost_words(target, "uniform", figure, "≤");
+        row.push_back(words.empty() ? no_value : words);
       }
+      row.push_back(entry["verdict"].text());
       table.rows.push_back(std::move(row));
     }
   }
@@ -58,8 +67,11 @@ std::string comparison(const Fields& series) {
   std::size_t most = 1;
   for (const double error : target_errors(series)) {
     std::vector<std::pair<double, std::string>> costs;
+    // An upper bound cannot be ranked.
+    const auto has_bound = [&](const Field& entry) { return is_bound(target_of(entry, error)); };
+    if (std::any_of(series.begin(), series.end(), has_bound)) continue;
     for (const Field& entry : series) {
-      const double value = cost(entry, error, "evaluations");
+      const double value = target_of(entry, error)["evaluations"]["uniform"].number();
       if (value > 0) costs.emplace_back(value, entry["method"].text());
     }
     if (costs.size() < std::min<std::size_t>(most, 2)) continue;

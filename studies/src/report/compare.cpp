@@ -2,6 +2,7 @@
 //
 // Another compiler or processor rounds differently. That changes errors by their rounding level,
 // and can change the iterations of the starter and the sequence of adaptive steps.
+#include <rfde/detail/provenance.hpp>
 #include <rfde/detail/report.hpp>
 
 #include <fmt/format.h>
@@ -44,6 +45,38 @@ double largest_of(const Json& object, const char* key) {
   return object.contains(key) ? largest(object[key]) : 0;
 }
 
+bool same_build(const Json& before, const Json& now) {
+  const auto keys = {"version", "commit", "compiler", "flags", "cpu"};
+  return std::all_of(keys.begin(), keys.end(), [&](const char* key) {
+    return before.contains(key) && before[key] == now.at(key);
+  });
+}
+
+/// True for the misjudgements of version 1.0.0, whose series have no precision of their own.
+bool is_known_misjudgement(const Json& stored, const Json& fresh) {
+  if (!stored.contains("verdict") || !fresh.contains("runs") || stored.contains("precision"))
+    return false;
+  const Json& before = stored["verdict"];
+  const Json& now = fresh.at("verdict");
+  if (now == "unstable") return before != now;
+  const Json& runs = fresh["runs"];
+  const auto failed_at_once = [](const Json& run) {
+    return run.at("status") != "success" &&
+           (run.at("steps_taken") <= 1 || run["status"] == "starter_diverged");
+  };
+  return now == "inconclusive" && (before == "exact" || (before == "diverges" && !runs.empty() &&
+                                                         failed_at_once(runs.back())));
+}
+
+/// The same for an error that left the solution far behind, or gained more than it could fit.
+bool is_misjudged_growth(const Json& stored, const Json& fresh) {
+  if (!stored.contains("growth") || !fresh.contains("growth") || stored.contains("precision"))
+    return false;
+  const Json& before = stored["growth"].at("verdict");
+  const Json& now = fresh["growth"].at("verdict");
+  return (now == "grows" && before != now) || (now == "inconclusive" && before == "accumulates");
+}
+
 class Comparer {
  public:
   Comparer(const Json& request, Comparison& result)
@@ -71,16 +104,48 @@ class Comparer {
     result_.differences.push_back(path + ": " + how);
   }
 
+  /// A catalogue may have grown since, but it may have lost nothing.
+  void compare_by_name(const std::string& path, const Json& stored, const Json& fresh,
+                       const Slack& slack) {
+    if (result_.strict && stored.size() != fresh.size())
+      differ(path, fmt::format("stored {} entries, now {}", stored.size(), fresh.size()));
+    for (const Json& entry : stored) {
+      const std::string place = fmt::format("{}[{}]", path, brief(entry.at("name")));
+      const auto found = std::find_if(fresh.begin(), fresh.end(), [&](const Json& other) {
+        return other.at("name") == entry["name"];
+      });
+      if (found == fresh.end()) {
+        differ(place, "stored, but not in the catalogue now");
+      } else {
+        compare(place, entry, *found, slack);
+      }
+    }
+  }
+
+  /// Notes a verdict that is now known to be wrong. Returns the members that go with it.
+  std::vector<std::string> correct(const std::string& path, const Json& stored, const Json& fresh) {
+    if (result_.strict) return {};
+    const auto note = [&](const Json& before, const Json& now) {
+      result_.corrections.push_back(fmt::format(
+          "{}, {} on {}: the stored verdict {} is wrong; it is {}", path, brief(fresh.at("method")),
+          brief(fresh.at("problem")), brief(before), brief(now)));
+    };
+    if (is_known_misjudgement(stored, fresh)) {
+      note(stored["verdict"], fresh["verdict"]);
+      return {"verdict", "observed_order"};
+    }
+    if (!is_misjudged_growth(stored, fresh)) return {};
+    note(stored["growth"]["verdict"], fresh["growth"]["verdict"]);
+    return {"growth"};
+  }
+
   void compare_arrays(const std::string& path, const Json& stored, const Json& fresh,
                       const Slack& slack) {
-    // An automatic sweep may meet rounding one batch earlier or later.
-    const bool open_ended = !result_.strict && !adaptive_ && path.starts_with("series") &&
-                            path.ends_with(".runs") && !request_.contains("steps");
-    const auto [fewer, more] = std::minmax({stored.size(), fresh.size()});
-    if (more - fewer > (open_ended ? 2U : 0U)) {
+    if (among(path, {"methods", "problems"})) return compare_by_name(path, stored, fresh, slack);
+    if (stored.size() != fresh.size()) {
       return differ(path, fmt::format("stored {} entries, now {}", stored.size(), fresh.size()));
     }
-    for (std::size_t i = 0; i < fewer; ++i)
+    for (std::size_t i = 0; i < stored.size(); ++i)
       compare(fmt::format("{}[{}]", path, i), stored[i], fresh[i], slack);
   }
 
@@ -89,8 +154,10 @@ class Comparer {
     const auto place = [&](const std::string& key) {
       return path.empty() ? key : path + "." + key;
     };
+    const std::vector<std::string> corrected = correct(path, stored, fresh);
     for (const auto& item : stored.items()) {
       const std::string& key = item.key();
+      if (std::count(corrected.begin(), corrected.end(), key) > 0) continue;
       if (key == "seconds" ||
           (path.empty() && among(key, {"provenance", "name", "title", "position"})))
         continue;
@@ -136,6 +203,8 @@ class Comparer {
     const bool failed = owner.contains("status") && owner["status"] != "success";
     if (among(key, {"steps", "steps_taken"}) && (adaptive_ || failed)) return {counts, 4};
     if (among(key, {"h", "observed_order", "verdict"}) && adaptive_) return anything;
+    // It follows from the order, which may round to either side of a margin.
+    if (key == "standing") return anything;
     if (key == "observed_order") return order_slack(owner);
     if (owner.contains("rounding_level")) return run_slack(key, owner, inherited);
     if (owner.contains("x_end")) return solve_slack(key, owner, inherited);
@@ -144,8 +213,11 @@ class Comparer {
 
   static Slack order_slack(const Json& series) {
     double uncertainty = 0;
-    for (const Json& fit : series.at("fit"))
-      uncertainty = std::max(uncertainty, largest_of(fit, "uncertainty"));
+    for (const Json& fit : series.at("fit")) {
+      // That of a transient slope reaches down to the proved order, and is no measure of rounding.
+      if (fit.at("standing") != "transient")
+        uncertainty = std::max(uncertainty, largest_of(fit, "uncertainty"));
+    }
     return {0, 0.05 + uncertainty};
   }
 
@@ -180,14 +252,14 @@ class Comparer {
 
 }  // namespace
 
+bool is_of_this_build(const Json& report) {
+  return same_build(report.at("provenance"), provenance("", {}));
+}
+
 Comparison compare_reports(const Json& stored, const Json& fresh) {
-  const Json& before = stored.at("provenance");
   const Json& now = fresh.at("provenance");
-  const auto keys = {"version", "commit", "compiler", "flags", "cpu"};
   Comparison result;
-  result.strict = std::all_of(keys.begin(), keys.end(), [&](const char* key) {
-    return before.contains(key) && before[key] == now.at(key);
-  });
+  result.strict = same_build(stored.at("provenance"), now);
   // As a stored report would be read back: with null for what is not finite.
   const Json written = Json::parse(json_text(fresh));
   Comparer(now.at("request"), result)

@@ -1,7 +1,8 @@
 // Reads stored reports, and runs them again.
 #include <rfde/detail/json_reader.hpp>
+#include <rfde/detail/outside_solver.hpp>
 #include <rfde/detail/provenance.hpp>
-#include <rfde/detail/report.hpp>
+#include <rfde/detail/registry.hpp>
 
 #include <nlohmann/json.hpp>
 
@@ -10,6 +11,29 @@
 namespace rfde::detail {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// Has each series take the step counts and the precision that it chose when it was stored.
+void repeat_choices(const Json& stored, const std::string& label, Request& request) {
+  for (const Json& series : stored.value("series", Json::array())) {
+    request.keeps_repeats = !series.contains("precision");
+    Rerun& rerun = request.reruns.emplace_back();
+    rerun.quad = series.value("precision", "double") == "quad";
+    if (!request.steps.empty() || !request.tolerances.empty()) continue;
+    for (const Json& run : series.at("runs")) {
+      const Json& steps = run.at("steps");
+      // A local study takes one step, however short.
+      if (steps < 1 || (steps > most_study_steps && !request.local) ||
+          rerun.steps.size() == most_runs) {
+        throw InputError(label + ": the report is damaged: no sweep takes these step counts");
+      }
+      rerun.steps.push_back(steps);
+    }
+  }
+}
+
+}  // namespace
 
 Json read_report(const fs::path& path) {
   constexpr std::size_t max_report_bytes = std::size_t{1} << 30U;
@@ -53,7 +77,8 @@ bool is_input_file(const fs::path& path) {
     return false;
   }
   const auto has = [&](const char* key) { return text.find(key) != std::string::npos; };
-  return !has("\"schema\"") && (has("\"equations\"") || has("\"studies\"") || has("\"c\""));
+  return !has("\"schema\"") &&
+         (has("\"equations\"") || has("\"studies\"") || has("\"c\"") || has("\"command\""));
 }
 
 std::vector<fs::path> report_files(const std::vector<std::string>& paths) {
@@ -76,18 +101,21 @@ std::vector<fs::path> report_files(const std::vector<std::string>& paths) {
   return files;
 }
 
-Comparison check_report(const Json& stored, const std::string& label) {
+Comparison check_report(const Json& stored, const std::string& label, bool allow_commands) {
   const std::string kind = stored.at("schema").at("name");
   if (kind == "rfde.methods") return compare_reports(stored, methods_report());
   if (kind == "rfde.problems") return compare_reports(stored, problems_report());
-  if (kind == "rfde.bench" || kind == "rfde.check" || kind == "rfde.run") {
+  if (study_of(stored) == nullptr) {
     throw InputError(label + ": a report of kind " + kind + " holds no study to run again");
   }
   Json request = stored.at("provenance").at("request");
   // A report that does not say comes from a release that verified no solve.
   if (kind == "rfde.solve" && request.is_object()) request.emplace("no-verify", true);
   const JsonValue entry = parse_json(json_text(request), "the request in " + label);
-  return compare_reports(stored, run_study(read_request(entry)));
+  Request again = read_request(entry);
+  if (!allow_commands) refuse_commands(again, label);
+  if (!is_of_this_build(stored)) repeat_choices(stored, label, again);
+  return compare_reports(stored, run_study(again));
 }
 
 }  // namespace rfde::detail

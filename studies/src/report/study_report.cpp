@@ -1,11 +1,15 @@
 // Turns the data of a study into its report.
+#include "study_report.hpp"
+
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/provenance.hpp>
 #include <rfde/detail/report.hpp>
+#include <rfde/detail/solve_output.hpp>
 #include <rfde/detail/sweeps.hpp>
 
 #include "analysis_report.hpp"
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
@@ -46,10 +50,10 @@ void add_verification(Json& json, const std::optional<Verified>& verification) {
 }
 
 Json run_json(const Run& run) {
-  Json json{{"steps", run.steps},
-            {"steps_taken", run.steps_taken},
+  Json json{{"steps", run.steps_known || run.steps > 0 ? Json(run.steps) : Json()},
+            {"steps_taken", run.steps_known ? Json(run.steps_taken) : Json()},
             {"h", std::isfinite(run.h) ? Json(run.h) : Json()},
-            {"evaluations", run.evaluations},
+            {"evaluations", run.evaluations ? Json(*run.evaluations) : Json()},
             {"status", run.status},
             {"error", measures_json(run.error, 12)},
             {"rounding_level", number(run.rounding_level, 2)}};
@@ -73,54 +77,52 @@ Json runs_json(const std::vector<Run>& runs) {
 }
 
 Json fit_json(const Fit& fit) {
-  return {{"verdict", to_string(fit.verdict)}, {"pairwise_slopes", numbers(fit.pairwise_slopes, 5)},
-          {"slope", number(fit.slope, 6)},     {"uncertainty", number(fit.uncertainty, 2)},
-          {"points_used", fit.points_used},    {"note", fit.note}};
+  return {
+      {"verdict", to_string(fit.verdict)},  {"pairwise_slopes", numbers(fit.pairwise_slopes, 5)},
+      {"slope", number(fit.slope, 6)},      {"uncertainty", number(fit.uncertainty, 2)},
+      {"points_used", fit.points_used},     {"note", fit.note},
+      {"standing", to_string(fit.standing)}};
 }
 
-Json series_json(const Series& series, const Request& request) {
-  Json json{{"method", series.method},
-            {"problem", series.problem},
-            {"delay_kind", series.delay_kind},
-            {"zero_stability", to_string(series.zero_stability)},
-            {"proved_order", measures_json(series.proved_order, 6)},
-            {"observed_order", measures_json(series.observed_order, 6)},
-            {"verdict", to_string(series.verdict)},
-            {"note", series.note},
-            {"reference", reference_json(series.reference)},
-            {"runs", runs_json(series.runs)}};
+Json series_json(const Series& series) {
+  Json json{
+      {"method", series.method},
+      {"problem", series.problem},
+      {"delay_kind", series.delay_kind},
+      {"zero_stability", series.zero_stability ? Json(to_string(*series.zero_stability)) : Json()},
+      {"precision", series.quad ? "quad" : "double"},
+      {"proved_order", measures_json(series.proved_order, 6)},
+      {"observed_order", measures_json(series.observed_order, 6)},
+      {"verdict", to_string(series.verdict)},
+      {"standing", to_string(series.fits.at(Measure::uniform).standing)},
+      {"note", series.note},
+      {"reference", reference_json(series.reference)},
+      {"runs", runs_json(series.runs)}};
   for (const auto& [measure, fit] : series.fits)
     json["fit"][std::string(to_string(measure))] = fit_json(fit);
+  if (series.claimed_order) json["claimed_order"] = *series.claimed_order;
   for (const Cost& cost : series.costs) {
-    json["to_reach"].push_back({{"error", cost.error},
-                                {"evaluations", measures_json(cost.evaluations, 6)},
-                                {"seconds", measures_json(cost.seconds, 3)}});
-  }
-  if (request.study == "stiff") {
-    json["z"] = request.z;
-    json["classical_order"] = series.classical_order;
-    json["stage_order_plus_one"] = series.stage_order + 1;
+    Json target{{"error", cost.error},
+                {"evaluations", measures_json(cost.evaluations, 6)},
+                {"seconds", measures_json(cost.seconds, 3)}};
+    for (const auto& [measure, reach] : cost.reach)
+      target["reach"][std::string(to_string(measure))] = to_string(reach);
+    json["to_reach"].push_back(target);
   }
   return json;
 }
 
-Json series_body(const std::vector<Series>& all, const Request& request) {
+Json series_body(const std::vector<Series>& all) {
   Json body;
-  for (const Series& series : all) body["series"].push_back(series_json(series, request));
-  if (request.study != "stiff") return body;
-  for (const Series& series : all) {
-    body["stiffness"].push_back({{"method", series.method},
-                                 {"problem", series.problem},
-                                 {"parameter", series.parameter},
-                                 {"runs", runs_json(series.stiffness_runs)}});
-  }
+  for (const Series& series : all) body["series"].push_back(series_json(series));
   return body;
 }
 
-Json error_curve_json(const ErrorCurve& curve) {
+Json error_curve_json(const ErrorCurve& curve, bool quad) {
   Json json{{"method", curve.method},
             {"problem", curve.problem},
             {"zero_stability", to_string(curve.zero_stability)},
+            {"precision", quad ? "quad" : "double"},
             {"reference", reference_json(curve.reference)}};
   json.update(run_json(curve.run));
   json["t"] = numbers(curve.t, 12);
@@ -133,7 +135,23 @@ Json error_curve_json(const ErrorCurve& curve) {
   return json;
 }
 
-Json solve_body(const SolveResult& result, const Request& request) {
+/// The times under `t` and the states under `x`, each with the suffix.
+template <class Entry>
+void add_rows(Json& body, const std::string& suffix, const std::vector<std::size_t>& rows,
+              std::size_t columns, const Entry& entry) {
+  Json times = Json::array();
+  Json states = Json::array();
+  for (const std::size_t row : rows) {
+    times.push_back(entry(row, 0));
+    Json& state = states.emplace_back(Json::array());
+    for (std::size_t column = 1; column < columns; ++column) state.push_back(entry(row, column));
+  }
+  body["t" + suffix] = std::move(times);
+  body["x" + suffix] = std::move(states);
+}
+
+Json solve_body(const SolveResult& result, const Request& request,
+                const std::vector<std::size_t>& rows) {
   Json body{{"method", request.methods.front().label},
             {"problem", request.problems.front().label},
             {"status", result.status},
@@ -145,18 +163,55 @@ Json solve_body(const SolveResult& result, const Request& request) {
   add_verification(body, result.verification);
   body["components"] = result.components;
   body["x_end"] = result.x_end;
-  body["t"] = result.t;
-  body["x"] = result.x;
-  if (request.quad) {
-    body["t_text"] = result.t_text;
-    body["x_text"] = result.x_text;
-  }
+  add_rows(body, "", rows, result.rows.columns, result.rows.value);
+  if (result.rows.digits) add_rows(body, "_text", rows, result.rows.columns, result.rows.digits);
   body["breaking_points"] = Json::array();
   for (const auto& [t, order] : result.breaking_points) {
     body["breaking_points"].push_back({{"t", t}, {"order", order}});
   }
   return body;
 }
+
+Json with_groups(Json body, const Request& request) {
+  if (!request.groups.empty()) body["groups"] = request.groups;
+  return body;
+}
+
+/// Says what went wrong with an outside solver, once for each series.
+std::vector<std::string> solver_warnings(const std::vector<Series>& all) {
+  std::vector<std::string> warnings;
+  const auto failed = [](const Run& run) { return !run.ok(); };
+  for (const Series& series : all) {
+    const auto first = std::find_if(series.runs.begin(), series.runs.end(), failed);
+    if (series.zero_stability || first == series.runs.end()) continue;
+    warnings.push_back(fmt::format(
+        "{} on {}: {} of {} runs failed, the first because {}", series.method, series.problem,
+        std::count_if(first, series.runs.end(), failed), series.runs.size(), first->message));
+  }
+  return warnings;
+}
+
+/// The frame of every study that solves.
+Json finish_report(const Request& request, Json body, std::vector<std::string> warnings,
+                   bool quad) {
+  for (const NamedMethod& named : request.methods) {
+    const std::string& warning = named.method.warning();
+    const bool known = std::find(warnings.begin(), warnings.end(), warning) != warnings.end();
+    if (!warning.empty() && !known) warnings.push_back(warning);
+  }
+  for (const NamedProblem& named : request.problems)
+    warnings.insert(warnings.end(), named.source->warnings.begin(), named.source->warnings.end());
+  body["warnings"] = warnings;
+  return make_report(request.study, with_groups(std::move(body), request), quad ? "quad" : "double",
+                     request_json(request));
+}
+
+Json finish_series(const Request& request, const std::vector<Series>& all, Json body) {
+  const bool quad = std::any_of(all.begin(), all.end(), std::mem_fn(&Series::quad));
+  return finish_report(request, std::move(body), solver_warnings(all), quad);
+}
+
+}  // namespace
 
 Json analysis_report(const Request& request) {
   std::vector<Json> all(request.methods.size());
@@ -168,39 +223,49 @@ Json analysis_report(const Request& request) {
   const bool exact = std::all_of(all.begin(), all.end(),
                                  [](const Json& one) { return one["arithmetic"] == "exact"; });
   return make_report(all.size() == 1 ? "analysis" : "analyses",
-                     all.size() == 1 ? all.front() : Json{{"analyses", all}},
+                     with_groups(all.size() == 1 ? all.front() : Json{{"analyses", all}}, request),
                      exact ? "exact" : "130 digits", request_json(request));
 }
 
-}  // namespace
-
-Json run_study(const Request& request) {
-  const std::string& kind = request.study;
-  if (kind == "analyze") return analysis_report(request);
-
-  Json body;
-  std::vector<std::string> warnings;
-  if (kind == "solve") {
-    const SolveResult result = solve_study(request);
-    body = solve_body(result, request);
-    warnings = result.warnings;
-  } else if (kind == "longrun") {
-    for (const ErrorCurve& curve : longrun_study(request))
-      body["curves"].push_back(error_curve_json(curve));
-  } else {
-    const auto study = kind == "order" ? order_study : kind == "stiff" ? stiff_study : work_study;
-    body = series_body(study(request), request);
-  }
-  for (const NamedMethod& named : request.methods) {
-    const std::string& warning = named.method.warning();
-    const bool known = std::find(warnings.begin(), warnings.end(), warning) != warnings.end();
-    if (!warning.empty() && !known) warnings.push_back(warning);
-  }
-  for (const NamedProblem& named : request.problems)
-    warnings.insert(warnings.end(), named.source->warnings.begin(), named.source->warnings.end());
-  body["warnings"] = warnings;
-  return make_report(kind, body, request.quad ? "quad" : "double", request_json(request));
+Json order_report(const Request& request) {
+  const std::vector<Series> all = order_study(request);
+  return finish_series(request, all, series_body(all));
 }
+
+Json work_report(const Request& request) {
+  const std::vector<Series> all = work_study(request);
+  return finish_series(request, all, series_body(all));
+}
+
+Json stiff_report(const Request& request) {
+  const std::vector<Series> all = stiff_study(request);
+  Json body = series_body(all);
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    const Series& series = all[i];
+    body["series"][i].update({{"z", request.z},
+                              {"classical_order", series.classical_order},
+                              {"stage_order_plus_one", series.stage_order + 1}});
+    body["stiffness"].push_back({{"method", series.method},
+                                 {"problem", series.problem},
+                                 {"parameter", series.parameter},
+                                 {"runs", runs_json(series.stiffness_runs)}});
+  }
+  return finish_series(request, all, std::move(body));
+}
+
+Json longrun_report(const Request& request) {
+  Json body;
+  for (const ErrorCurve& curve : longrun_study(request))
+    body["curves"].push_back(error_curve_json(curve, request.quad));
+  return finish_report(request, std::move(body), {}, request.quad);
+}
+
+Json solve_report_with(const Request& request, const SolveResult& result,
+                       const std::vector<std::size_t>& rows) {
+  return finish_report(request, solve_body(result, request, rows), result.warnings, request.quad);
+}
+
+Json solve_report(const Request& request) { return SolveOutput(request).whole(); }
 
 std::vector<std::string> failures(const Json& report) {
   std::vector<std::string> causes;

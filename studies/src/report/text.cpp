@@ -1,6 +1,9 @@
 // Reports as text: the table, the lists and the solution.
 #include "text_table.hpp"
 
+#include <rfde/detail/estimator.hpp>
+#include <rfde/detail/registry.hpp>
+
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
@@ -47,30 +50,45 @@ std::string problems_text(const Json& report) {
   return table.text();
 }
 
-std::string solution_table(const Json& report) {
-  constexpr std::size_t most_columns = 8;
-  constexpr std::size_t grid_rows = 20;
-  const Json& request = report.at("provenance").at("request");
-  const Json& components = report.at("components");
-  const std::size_t columns = std::min(components.size(), most_columns);
-  std::vector<std::string> header{"t"};
-  for (std::size_t j = 0; j < columns; ++j) header.push_back(cell(components[j]));
-  TextTable table(header, "r");
-
-  // Times that were asked for are all shown. The default grid is thinned.
-  const std::size_t rows = report.at("t").size();
-  const bool thin = request.contains("points") && request["points"] == default_points;
-  const std::size_t stride = thin ? std::max<std::size_t>(rows / grid_rows, 1) : 1;
-  const Json& values = report.at(report.contains("x_text") ? "x_text" : "x");
-  for (std::size_t i = 0; i < rows; ++i) {
-    if (i % stride != 0 && i + 1 != rows) continue;
-    std::vector<std::string> row{cell(report.at("t")[i], ".12g")};
-    for (std::size_t j = 0; j < columns; ++j) row.push_back(cell(values.at(i).at(j), ".14e"));
-    table.add(row);
+SolutionRows stored_rows(const Json& report) {
+  const auto entry = [&report](const char* times, const char* states, std::size_t row,
+                               std::size_t column) -> const Json& {
+    return column == 0 ? report.at(times).at(row) : report.at(states).at(row).at(column - 1);
+  };
+  SolutionRows rows{report.at("t").size(), report.at("components").size() + 1,
+                    [=](std::size_t row, std::size_t column) {
+                      const Json& value = entry("t", "x", row, column);
+                      return value.is_null() ? missing : value.get<double>();
+                    }};
+  if (report.contains("x_text")) {
+    rows.digits = [=](std::size_t row, std::size_t column) {
+      return cell(entry("t_text", "x_text", row, column));
+    };
   }
-  if (columns == components.size()) return table.text();
-  return table.text() + fmt::format("The first {} of {} components; --csv and --json give all.\n",
-                                    columns, components.size());
+  return rows;
+}
+
+/// Asks for each row twice, first for the widths, so that it need not hold them.
+void write_aligned(std::size_t count,
+                   const std::function<std::vector<std::string>(std::size_t)>& row_at,
+                   const std::string& alignment, const Sink& sink) {
+  std::vector<std::size_t> widths;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::vector<std::string> row = row_at(i);
+    widths.resize(std::max(widths.size(), row.size()));
+    for (std::size_t j = 0; j < row.size(); ++j) widths[j] = std::max(widths[j], width(row[j]));
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::vector<std::string> row = row_at(i);
+    std::string line;
+    for (std::size_t j = 0; j < row.size(); ++j) {
+      const std::size_t padding = widths[j] - width(row[j]);
+      const bool left = alignment[std::min(j, alignment.size() - 1)] == 'l';
+      line.append(left ? 2 : 2 + padding, ' ').append(row[j]).append(left ? padding : 0, ' ');
+    }
+    line.resize(line.find_last_not_of(' ') + 1);
+    sink(line += '\n');
+  }
 }
 
 std::string verification_text(const Json& report) {
@@ -83,8 +101,44 @@ std::string verification_text(const Json& report) {
                      cell(report.at("reliable_until"), ".12g"));
 }
 
+}  // namespace
+
+void write_solution_table(const Json& report, const SolutionRows& rows, const Sink& sink) {
+  constexpr std::size_t most_columns = 8;
+  constexpr std::size_t grid_rows = 20;
+  const Json& request = report.at("provenance").at("request");
+  const Json& components = report.at("components");
+  const std::size_t columns = std::min(components.size(), most_columns);
+  // Times that were asked for are all shown. The default grid is thinned, and keeps its end.
+  const bool thin = request.contains("points") && request["points"] == default_points;
+  const std::size_t stride = thin ? std::max<std::size_t>(rows.count / grid_rows, 1) : 1;
+  const std::size_t shown = rows.count == 0 ? 0 : (rows.count + stride - 2) / stride + 1;
+  const auto row_at = [&](std::size_t line) {
+    const std::size_t i = line == 0 ? 0 : std::min((line - 1) * stride, rows.count - 1);
+    std::vector<std::string> row(columns + 1);
+    row[0] = line == 0 ? "t" : fmt::format("{:.12g}", rows.value(i, 0));
+    for (std::size_t j = 1; j <= columns; ++j) {
+      row[j] = line == 0                         ? cell(components[j - 1])
+               : rows.digits                     ? rows.digits(i, j)
+               : std::isfinite(rows.value(i, j)) ? fmt::format("{:.14e}", rows.value(i, j))
+                                                 : "-";
+    }
+    return row;
+  };
+  write_aligned(shown + 1, row_at, "r", sink);
+  if (columns == components.size()) return;
+  sink(fmt::format("The first {} of {} components; --csv and --json give all.\n", columns,
+                   components.size()));
+}
+
 std::string solve_text(const Json& report, Detail detail) {
-  return (detail == Detail::full ? solution_table(report) + "\n" : "") +
+  std::string table;
+  if (detail == Detail::full) {
+    write_solution_table(report, stored_rows(report),
+                         [&](std::string_view line) { table += line; });
+    table += '\n';
+  }
+  return table +
          fmt::format("{} on {}: {} at t = {} ({} steps, {} rejected, {} evaluations)\n",
                      cell(report.at("method")), cell(report.at("problem")),
                      cell(report.at("status")), cell(report.at("t_end"), ".12g"),
@@ -93,27 +147,14 @@ std::string solve_text(const Json& report, Detail detail) {
          verification_text(report);
 }
 
-}  // namespace
-
 TextTable::TextTable(std::vector<std::string> header, std::string alignment)
     : rows_{std::move(header)}, alignment_(std::move(alignment)) {}
 
 std::string TextTable::text() const {
-  std::vector<std::size_t> widths;
-  for (const auto& row : rows_) {
-    widths.resize(std::max(widths.size(), row.size()));
-    for (std::size_t j = 0; j < row.size(); ++j) widths[j] = std::max(widths[j], width(row[j]));
-  }
   std::string text;
-  for (const auto& row : rows_) {
-    std::string line;
-    for (std::size_t j = 0; j < row.size(); ++j) {
-      const std::string padding(widths[j] - width(row[j]), ' ');
-      const bool left = alignment_[std::min(j, alignment_.size() - 1)] == 'l';
-      line += "  " + (left ? row[j] + padding : padding + row[j]);
-    }
-    text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
-  }
+  write_aligned(
+      rows_.size(), [&](std::size_t i) { return rows_[i]; }, alignment_,
+      [&](std::string_view line) { text += line; });
   return text;
 }
 
@@ -134,12 +175,8 @@ std::string report_text(const Json& report, Detail detail) {
   const std::string kind = report.at("schema").at("name");
   if (kind == "rfde.methods") return methods_text(report);
   if (kind == "rfde.problems") return problems_text(report);
-  if (kind == "rfde.solve") return solve_text(report, detail);
-  if (kind == "rfde.longrun") return longrun_text(report, detail);
-  if (kind == "rfde.analysis" || kind == "rfde.analyses") return analysis_text(report, detail);
-  if (kind == "rfde.order" || kind == "rfde.stiff" || kind == "rfde.work")
-    return series_text(report, detail);
-  return "";
+  const Study* study = study_of(report);
+  return study != nullptr ? study->text(report, detail) : "";
 }
 
 }  // namespace rfde::detail

@@ -1,10 +1,12 @@
 // The reports of sweeps as text.
+#include "../render/verdicts.hpp"
 #include "text_table.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
+#include <set>
 
 namespace rfde::detail {
 namespace {
@@ -15,6 +17,7 @@ std::string heading(const Json& entry) {
   const Json& reference = entry.at("reference");
   std::string text = fmt::format("{} on {}", cell(entry.at("method")), cell(entry.at("problem")));
   if (entry.contains("z")) text += ", h lambda = " + cell(entry["z"]);
+  if (entry.value("precision", "") == "quad") text += ", in quad precision";
   if (reference.at("kind") == "exact" || reference.at("status") != "success") return text + "\n";
   return fmt::format("{}\n  reference: {}: {}\n", text, cell(reference.at("description")),
                      cell(reference.at("estimated_error"), ".1e"));
@@ -24,15 +27,28 @@ std::string status_cell(const Json& run) {
   return run.at("status") == "success" ? "" : cell(run.at("status"));
 }
 
-/// The order with its uncertainty, or else the verdict.
-std::string order_cell(const Json& series, const std::string& measure) {
-  const Json& order = series.at("observed_order").at(measure);
-  if (order.is_null()) {
-    return cell(series.at("verdict") == "converges" ? series.at("fit").at(measure).at("verdict")
-                                                    : series.at("verdict"));
+std::string or_dash(const std::string& words) { return words.empty() ? "-" : words; }
+
+std::string promised_cell(const Json& series, const std::string& measure = "uniform") {
+  return or_dash(render::promised_words(render::Field(series), measure));
+}
+
+std::string order_legend(const Json& all) {
+  std::string text;
+  for (const std::string& sentence : render::standing_legend(render::Field(all).items()))
+    text += "  " + sentence + "\n";
+  return text;
+}
+
+/// The first message of each kind of failure.
+std::string failures_text(const Json& runs) {
+  std::string text;
+  std::set<std::string> told;
+  for (const Json& run : runs) {
+    if (run.contains("message") && told.insert(cell(run.at("status"))).second)
+      text += fmt::format("  {}: {}\n", cell(run["status"]), cell(run["message"]));
   }
-  const double uncertainty = series.at("fit").at(measure).at("uncertainty");
-  return fmt::format("{:.2f} +- {:.2f}", order.get<double>(), std::max(uncertainty, 0.01));
+  return text;
 }
 
 std::string runs_text(const Json& series) {
@@ -63,16 +79,14 @@ std::string runs_text(const Json& series) {
     row.push_back(status_cell(run));
     table.add(row);
   }
-  std::string text = table.text();
-  if (runs.back().contains("message")) text += "  last run: " + cell(runs.back()["message"]) + "\n";
-  if (adaptive) return text;
   const std::string note = cell(series.at("note"));
-  return text + fmt::format("  {}{} (* = in the fit)\n", cell(series.at("verdict")),
-                            note.empty() ? "" : ": " + note);
+  return table.text() + failures_text(runs) +
+         fmt::format("  {}{}{}\n", cell(series.at("verdict")), note.empty() ? "" : ": " + note,
+                     adaptive ? "" : " (* = in the fit)");
 }
 
-std::string order_list(const Json& all, const std::string& kind) {
-  const bool stiff = kind == "rfde.stiff";
+std::string order_list(const Json& all) {
+  const bool stiff = all.at(0).contains("stage_order_plus_one");
   Row measures;
   for (const auto& order : all.at(0).at("proved_order").items()) measures.push_back(order.key());
   Row header{"method", "problem", stiff ? "classical order" : "proved"};
@@ -80,16 +94,17 @@ std::string order_list(const Json& all, const std::string& kind) {
   header.insert(header.end(), measures.begin(), measures.end());
   TextTable table(header, "llr");
   for (const Json& series : all) {
-    std::string proved = cell(series.at("proved_order").at("uniform"));
+    std::string proved = promised_cell(series);
     for (std::size_t i = 1; measures.size() > 2 && i < measures.size(); ++i) {
-      proved += ", " + cell(series.at("proved_order").at(measures[i]));
+      proved += ", " + promised_cell(series, measures[i]);
     }
     Row row{cell(series.at("method")), cell(series.at("problem")), proved};
     if (stiff) row.push_back(cell(series.at("stage_order_plus_one")));
-    for (const std::string& measure : measures) row.push_back(order_cell(series, measure));
+    for (const std::string& measure : measures)
+      row.push_back(render::order_words(render::Field(series), measure, "+-"));
     table.add(row);
   }
-  return table.text();
+  return table.text() + order_legend(all);
 }
 
 /// A row for each method and a column for each problem. Series come problem by problem.
@@ -99,14 +114,13 @@ std::string order_matrix(const Json& all, std::size_t methods) {
     header.push_back(cell(all[i].at("problem")));
   TextTable table(header, "lr");
   for (std::size_t m = 0; m < methods; ++m) {
-    Row row{cell(all.at(m).at("method")), cell(all.at(m).at("proved_order").at("uniform"))};
+    Row row{cell(all.at(m).at("method")), promised_cell(all.at(m))};
     for (std::size_t i = m; i < all.size(); i += methods) {
-      const Json& order = all[i].at("observed_order").at("uniform");
-      row.push_back(order.is_null() ? cell(all[i].at("verdict")) : cell(order, ".2f"));
+      row.push_back(render::order_words(render::Field(all[i]), "uniform", ""));
     }
     table.add(row);
   }
-  return table.text();
+  return table.text() + order_legend(all);
 }
 
 std::string cost_list(const Json& all) {
@@ -115,15 +129,21 @@ std::string cost_list(const Json& all) {
     const std::string error = cell(cost.at("error"), ".0e");
     header.insert(header.end(), {error + " uniform", error + " at end"});
   }
+  header.emplace_back("verdict");
   TextTable table(header, "llr");
   for (const Json& series : all) {
     Row row{cell(series.at("method")), cell(series.at("problem"))};
     for (const Json& cost : series.at("to_reach")) {
-      for (const Json& count : cost.at("evaluations")) row.push_back(cell(count, ".0f"));
+      for (const auto& count : cost.at("evaluations").items()) {
+        const std::string figure = count.value().is_null() ? "" : cell(count.value(), ".0f");
+        row.push_back(or_dash(render::cost_words(render::Field(cost), count.key(), figure, "<=")));
+      }
     }
+    row.push_back(cell(series.at("verdict")));
     table.add(row);
   }
-  return "Evaluations to reach an error\n" + table.text();
+  return "Evaluations to reach an error\n" + table.text() + "  " +
+         render::cost_legend(render::Field(all).items()) + "\n";
 }
 
 std::string stiffness_text(const Json& sweep) {
@@ -138,26 +158,7 @@ std::string stiffness_text(const Json& sweep) {
                       : fmt::format("  at {} steps:\n", cell(runs[0].at("steps"))) + table.text();
 }
 
-std::string summary(const Json& report) {
-  const std::string kind = report.at("schema").at("name");
-  const Json& all = report.at("series");
-  if (kind == "rfde.work") return cost_list(all);
-  const Json& request = report.at("provenance").at("request");
-  if (request.value("local", false)) {
-    return "Local orders: one less than the slope of the error of one step\n" +
-           order_list(all, kind);
-  }
-  const std::size_t methods = request.at("method").size();
-  if (kind == "rfde.order" && methods > 1 && all.size() > std::max<std::size_t>(methods, 12)) {
-    return "Global orders in the uniform norm\n" + order_matrix(all, methods);
-  }
-  return (kind == "rfde.stiff" ? "Global orders at fixed h lambda\n" : "Global orders\n") +
-         order_list(all, kind);
-}
-
-}  // namespace
-
-std::string series_text(const Json& report, Detail detail) {
+std::string details_text(const Json& report, Detail detail) {
   std::string text;
   for (std::size_t i = 0; detail == Detail::full && i < report.at("series").size(); ++i) {
     const Json& series = report["series"][i];
@@ -165,7 +166,33 @@ std::string series_text(const Json& report, Detail detail) {
     if (report.contains("stiffness")) text += stiffness_text(report["stiffness"].at(i));
     text += '\n';
   }
-  return text + summary(report);
+  return text;
+}
+
+}  // namespace
+
+std::string order_text(const Json& report, Detail detail) {
+  // Beyond this many series a matrix is easier to read than a list.
+  constexpr std::size_t longest_list = 12;
+  const Json& all = report.at("series");
+  const std::string details = details_text(report, detail);
+  if (report.at("provenance").at("request").value("local", false)) {
+    return details + "Local orders: one less than the slope of the error of one step\n" +
+           order_list(all);
+  }
+  const std::size_t methods = render::distinct(render::Field(all).items(), "method").size();
+  if (methods > 1 && all.size() > std::max(methods, longest_list))
+    return details + "Global orders in the uniform norm\n" + order_matrix(all, methods);
+  return details + "Global orders\n" + order_list(all);
+}
+
+std::string stiff_text(const Json& report, Detail detail) {
+  return details_text(report, detail) + "Global orders at fixed h lambda\n" +
+         order_list(report.at("series"));
+}
+
+std::string work_text(const Json& report, Detail detail) {
+  return details_text(report, detail) + cost_list(report.at("series"));
 }
 
 std::string longrun_text(const Json& report, Detail detail) {

@@ -1,7 +1,9 @@
 // Aligned columns for a terminal, and the reports that are printed with them.
 #pragma once
 
+#include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/report.hpp>
+#include <rfde/detail/solution_rows.hpp>
 
 #include <string>
 #include <vector>
@@ -25,8 +27,13 @@ class TextTable {
 /// is shown as "-".
 std::string cell(const Json& value, const std::string& format = ".6g");
 
-/// Of rfde.order, rfde.stiff and rfde.work.
-std::string series_text(const Json& report, Detail detail);
+/// The table of a solve, whose rows need not be in its report.
+void write_solution_table(const Json& report, const SolutionRows& rows, const Sink& sink);
+
+std::string solve_text(const Json& report, Detail detail);
+std::string order_text(const Json& report, Detail detail);
+std::string stiff_text(const Json& report, Detail detail);
+std::string work_text(const Json& report, Detail detail);
 std::string longrun_text(const Json& report, Detail detail);
 /// Of rfde.analysis and rfde.analyses.
 std::string analysis_text(const Json& report, Detail detail);

@@ -1,9 +1,12 @@
 // Validates a request, fills in its defaults, and loads what it names.
 #include <rfde/detail/control/norm.hpp>
 #include <rfde/detail/drive/validate.hpp>
+#include <rfde/detail/outside_solver.hpp>
 #include <rfde/detail/problem_source.hpp>
-#include <rfde/detail/request.hpp>
+#include <rfde/detail/registry.hpp>
 #include <rfde/detail/support/text.hpp>
+
+#include "readers.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -16,10 +19,7 @@ namespace fs = std::filesystem;
 
 constexpr std::size_t most_adaptive_steps = 1'000'000'000'000;
 constexpr std::size_t most_solve_steps = 100'000'000;
-/// A study keeps each whole solution.
-constexpr std::size_t most_steps = 10'000'000;
 constexpr std::size_t most_points = 10'000'000;
-constexpr std::size_t most_runs = 1000;
 
 /// Adds the place in a study file to the loader's complaint.
 template <class Load>
@@ -34,8 +34,7 @@ auto load_at(const Argument& argument, const Load& load) {
 
 /// Two files may hold the same name, and a table must still tell them apart.
 template <class Named>
-void make_labels_distinct(std::vector<Named>& list) {
-  std::set<std::string> taken;
+void make_labels_distinct(std::vector<Named>& list, std::set<std::string> taken = {}) {
   for (Named& item : list) {
     const std::string name = item.label;
     for (int n = 2; !taken.insert(item.label).second; ++n) {
@@ -60,16 +59,76 @@ std::vector<NamedMethod> load_methods(const Arguments& arguments, const fs::path
     });
     add(source.method, argument.text, source.text);
   }
-  if (methods.empty()) add(Method(), "", "");
+  if (methods.empty() && !arguments.has("solver")) add(Method(), "", "");
   make_labels_distinct(methods);
   return methods;
 }
 
-std::vector<NamedProblem> load_problems(const std::string& kind, const Arguments& arguments,
+std::set<std::string> labels_of(const Request& request) {
+  std::set<std::string> labels;
+  for (const NamedMethod& method : request.methods) labels.insert(method.label);
+  for (const NamedSolver& solver : request.solvers) labels.insert(solver.label);
+  return labels;
+}
+
+/// A solver that comes with its text runs where its file was, if that folder is still there.
+NamedSolver load_one_solver(const Argument& argument, const fs::path& folder, double time_limit) {
+  if (!argument.contents) return load_solver(argument.text, folder, time_limit);
+  std::error_code error;
+  const bool still_there = argument.folder && fs::is_directory(*argument.folder, error);
+  return parse_solver(
+      *argument.contents, argument.text,
+      still_there ? fs::path(*argument.folder) : (folder / argument.text).parent_path(),
+      time_limit);
+}
+
+void load_solvers(const Arguments& arguments, const fs::path& folder, Request& request) {
+  if (!arguments.has("solver")) {
+    if (arguments.has("time-limit")) arguments.fail("time-limit", "this needs 'solver'");
+    return;
+  }
+  request.time_limit = arguments.number("time-limit", default_time_limit);
+  if (request.time_limit <= 0) arguments.fail("time-limit", "this must be above 0");
+  if (arguments.text("precision") == "quad")
+    arguments.fail("precision", "an outside solver is studied in double precision");
+  if (arguments.text("start") == "exact")
+    arguments.fail("start", "an outside solver takes its own first step");
+  const std::set<std::string> taken = labels_of(request);
+  for (const Argument& argument : arguments.all("solver")) {
+    request.solvers.push_back(
+        load_at(argument, [&] { return load_one_solver(argument, folder, request.time_limit); }));
+  }
+  make_labels_distinct(request.solvers, taken);
+}
+
+/// A member is named by its label, or by the file that it was given as.
+void read_groups(const Arguments& arguments, Request& request) {
+  const std::set<std::string> labels = labels_of(request);
+  const std::vector<std::string> known(labels.begin(), labels.end());
+  const auto label_of = [&](const std::string& name) {
+    if (labels.contains(name)) return name;
+    for (const NamedMethod& method : request.methods) {
+      if (!name.empty() && method.file == name) return method.label;
+    }
+    for (const NamedSolver& solver : request.solvers) {
+      if (solver.file == name) return solver.label;
+    }
+    arguments.fail("group",
+                   in_quotes(name) + " is not among the methods of this study: " + listing(known) +
+                       suggestion(name, known),
+                   request.groups.size());
+  };
+  for (const Argument& argument : arguments.all("group")) {
+    std::vector<std::string> group = argument.place ? argument.members : split_list(argument.text);
+    std::transform(group.begin(), group.end(), group.begin(), label_of);
+    request.groups.push_back(std::move(group));
+  }
+}
+
+std::vector<NamedProblem> load_problems(const Study& study, const Arguments& arguments,
                                         const fs::path& folder) {
   std::vector<Argument> given = arguments.all("problem");
-  if (given.empty() && kind == "stiff") given = {{"stiff-sine"}};
-  if (given.empty() && kind == "longrun") given = {{"forced-feedback"}};
+  if (given.empty() && !study.default_problem.empty()) given = {{study.default_problem}};
   if (given.empty()) arguments.fail("problem", "a problem is needed; `rfde problems` lists them");
   std::vector<NamedProblem> problems;
   for (const Argument& argument : given) {
@@ -141,18 +200,35 @@ void forbid_together(const Arguments& arguments, const std::string& key,
   }
 }
 
+}  // namespace
+
+void read_steps(const Arguments& arguments, Request& request) {
+  request.steps = arguments.counts("steps", 1, most_study_steps);
+}
+
+void read_order(const Arguments& arguments, Request& request) {
+  read_steps(arguments, request);
+  request.local = arguments.has("local");
+  request.ignore_breaks = arguments.has("ignore-breaks");
+  if (request.local && !arguments.has("precision")) request.quad = true;
+  request.quad_if_needed =
+      !request.quad && (arguments.has("quad-if-needed") || !arguments.has("precision"));
+}
+
 void read_stiff(const Arguments& arguments, Request& request) {
+  read_order(arguments, request);
   const auto negative = [](double z) { return z < 0; };
   request.z = arguments.number("z", -0.2);
   numbers_where(arguments, "z", "negative", negative);
   request.z_values = numbers_where(arguments, "z-values", "negative", negative);
   if (request.z_values.empty())
     request.z_values = {-0.025, -0.05, -0.1, -0.2, -0.4, -0.8, -1.6, -3.2};
-  request.fixed_steps = arguments.count("fixed-steps", 1, most_steps, 100);
+  request.fixed_steps = arguments.count("fixed-steps", 1, most_study_steps, 100);
   request.parameter = arguments.text("parameter");
 }
 
 void read_work(const Arguments& arguments, Request& request) {
+  read_steps(arguments, request);
   request.verify = arguments.has("verify");
   request.tolerances = numbers_where(arguments, "tolerances", "above 0 and below 1",
                                      [](double value) { return value > 0 && value < 1; });
@@ -164,6 +240,7 @@ void read_work(const Arguments& arguments, Request& request) {
 
 void read_solve(const Arguments& arguments, Request& request) {
   if (request.methods.size() > 1) arguments.fail("method", "a solve takes one method");
+  request.steps = arguments.counts("steps", 1, most_solve_steps);
   const auto at_least_zero = [](double value) { return value >= 0; };
   if (request.steps.empty()) {
     request.rtol = numbers_where(arguments, "rtol", "0 or more", at_least_zero);
@@ -192,10 +269,9 @@ void read_analyze(const Arguments& arguments, Request& request) {
   }
 }
 
-}  // namespace
-
 Request make_request(const std::string& kind, const Arguments& arguments, const fs::path& folder) {
-  for (const Key& key : study_keys(kind)) {
+  const Study& study = study_named(kind);
+  for (const Key& key : study.keys) {
     if (key.kind == Key::Kind::single) static_cast<void>(arguments.text(key.name));
     if (key.name != "at" && key.name != "rtol" && key.name != "atol" &&
         arguments.all(key.name).size() > most_runs) {
@@ -206,30 +282,22 @@ Request make_request(const std::string& kind, const Arguments& arguments, const 
                   {"tolerances", "rtol", "atol", "max-step", "max-steps", "verify"});
   forbid_together(arguments, "local", {"ignore-breaks"});
   forbid_together(arguments, "at", {"points"});
+  forbid_together(arguments, "solver", {"local", "verify"});
 
   Request request;
   request.study = kind;
   request.methods = load_methods(arguments, folder);
-  if (kind == "analyze") {
-    read_analyze(arguments, request);
-    return request;
-  }
-  request.problems = load_problems(kind, arguments, folder);
+  load_solvers(arguments, folder, request);
+  read_groups(arguments, request);
+  if (study.takes("problem")) request.problems = load_problems(study, arguments, folder);
   read_parameters(arguments, request);
   if (arguments.has("until")) request.until = arguments.text("until");
   for (NamedProblem& problem : request.problems) problem.until = request.until;
 
-  request.local = arguments.has("local");
-  request.ignore_breaks = arguments.has("ignore-breaks");
-  request.quad = arguments.has("precision")
-                     ? arguments.choice("precision", {"double", "quad"}) == "quad"
-                     : request.local;
+  request.quad = arguments.choice("precision", {"double", "quad"}) == "quad";
   request.exact_start = arguments.choice("start", {"starter", "exact"}) == "exact";
-  request.steps = arguments.counts("steps", 1, kind == "solve" ? most_solve_steps : most_steps);
   request.max_steps = arguments.count("max-steps", 1, most_adaptive_steps, 0);
-  if (kind == "stiff") read_stiff(arguments, request);
-  if (kind == "work") read_work(arguments, request);
-  if (kind == "solve") read_solve(arguments, request);
+  study.read(arguments, request);
   return request;
 }
 

@@ -1,7 +1,7 @@
 // Requests as JSON: in study files, and inside reports.
 #include <rfde/detail/json_reader.hpp>
 #include <rfde/detail/problem_source.hpp>
-#include <rfde/detail/report.hpp>
+#include <rfde/detail/registry.hpp>
 
 #include <nlohmann/json.hpp>
 
@@ -14,16 +14,34 @@ namespace {
 using Kind = JsonValue::Kind;
 
 Argument read_value(const std::string& key, const JsonValue& value) {
-  if (value.kind() != Kind::object || (key != "method" && key != "problem")) {
+  if (value.kind() != Kind::object || (key != "method" && key != "problem" && key != "solver")) {
     return {value.expression(), value.place()};
   }
-  value.allow_keys({"file", "text"});
-  return {value.at("file").string(), value.place(), value.at("text").string()};
+  std::vector<std::string> allowed{"file", "text"};
+  if (key == "solver") allowed.emplace_back("folder");
+  value.allow_keys(allowed);
+  Argument argument{value.at("file").string(), value.place(), value.at("text").string()};
+  if (const JsonValue* folder = value.find("folder")) argument.folder = folder->string();
+  return argument;
+}
+
+std::string name_in_file(const Key& key) {
+  return key.kind == Key::Kind::groups ? "groups" : key.name;
+}
+
+Argument read_group(const JsonValue& group) {
+  if (group.kind() != Kind::array || group.items().empty())
+    group.fail(R"(each group is a list of names, as in [["tsglm5", "maset5"], ["tsglm4"]])");
+  Argument argument{"", group.place()};
+  for (const JsonValue& name : group.items()) argument.members.push_back(name.string());
+  return argument;
 }
 
 void read_key(const Key& key, const JsonValue& value, Arguments& arguments) {
   if (key.kind == Key::Kind::toggle) {
     if (value.boolean()) arguments.add(key.name, {"true", value.place()});
+  } else if (key.kind == Key::Kind::groups) {
+    for (const JsonValue& group : value.items()) arguments.add(key.name, read_group(group));
   } else if (key.name == "set") {
     for (const JsonValue& member : value.members()) {
       arguments.add(key.name, {member.key() + "=" + member.expression(), member.key_place()});
@@ -60,23 +78,29 @@ Json input_json(const std::string& name, const std::string& file, const std::str
 Request read_request(const JsonValue& entry, const std::filesystem::path& folder) {
   Arguments arguments;
   arguments.add("study", read_value("study", entry.at("study")));
-  const std::string kind = arguments.choice("study", study_kinds());
+  std::vector<std::string> kinds;
+  for (const Study& study : studies()) kinds.push_back(study.name);
+  const Study& study = study_named(arguments.choice("study", kinds));
 
-  const std::vector<Key> keys = study_keys(kind);
   std::vector<std::string> allowed{"study", "name", "title"};
-  for (const Key& key : keys) allowed.push_back(key.name);
+  for (const Key& key : study.keys) allowed.push_back(name_in_file(key));
   entry.allow_keys(allowed);
-  if (kind == "order" || kind == "work" || kind == "solve") static_cast<void>(entry.at("problem"));
-  for (const Key& key : keys) {
-    if (const JsonValue* value = entry.find(key.name)) read_key(key, *value, arguments);
+  if (study.takes("problem") && study.default_problem.empty())
+    static_cast<void>(entry.at("problem"));
+  for (const Key& key : study.keys) {
+    if (const JsonValue* value = entry.find(name_in_file(key))) read_key(key, *value, arguments);
   }
-  return make_request(kind, arguments, folder);
+  return make_request(study.name, arguments, folder);
 }
 
 Json request_json(const Request& request) {
   Json all;
   for (const NamedMethod& named : request.methods) {
     all["method"].push_back(input_json(named.method.name(), named.file, named.contents));
+  }
+  for (const NamedSolver& named : request.solvers) {
+    all["solver"].push_back(
+        {{"file", named.file}, {"text", named.contents}, {"folder", named.folder.string()}});
   }
   for (const NamedProblem& named : request.problems) {
     all["problem"].push_back(input_json(named.source->name, named.file, named.source->text));
@@ -93,6 +117,9 @@ Json request_json(const Request& request) {
   const auto put = [&]<class Value>(const char* key, const Value& value) {
     if (value != Value{}) all[key] = value;
   };
+  put("quad-if-needed", request.quad_if_needed);
+  put("time-limit", request.time_limit);
+  put("groups", request.groups);
   put("steps", request.steps);
   put("z", request.z);
   put("z-values", request.z_values);
@@ -109,8 +136,8 @@ Json request_json(const Request& request) {
   put("point", request.point);
 
   Json json{{"study", request.study}};
-  for (const Key& key : study_keys(request.study)) {
-    if (all.contains(key.name)) json[key.name] = all[key.name];
+  for (const Key& key : study_named(request.study).keys) {
+    if (const std::string name = name_in_file(key); all.contains(name)) json[name] = all[name];
   }
   return json;
 }
@@ -123,7 +150,7 @@ std::vector<PlannedStudy> read_study_file(const std::string& text, const std::st
   const JsonValue& entries = file.at("studies");
   if (entries.items().empty()) entries.fail("there is no study in the list");
 
-  std::vector<PlannedStudy> studies;
+  std::vector<PlannedStudy> planned;
   std::set<std::string> names;
   for (const JsonValue& entry : entries.items()) {
     Request request = read_request(entry, folder);
@@ -131,14 +158,14 @@ std::vector<PlannedStudy> read_study_file(const std::string& text, const std::st
     if (given != nullptr) check_name(*given);
     const std::string name = given != nullptr
                                  ? given->string()
-                                 : request.study + "-" + std::to_string(studies.size() + 1);
+                                 : request.study + "-" + std::to_string(planned.size() + 1);
     if (!names.insert(name).second) {
       (given != nullptr ? *given : entry).fail("two studies are named " + in_quotes(name));
     }
     const JsonValue* title = entry.find("title");
-    studies.push_back({name, title != nullptr ? title->string() : "", std::move(request)});
+    planned.push_back({name, title != nullptr ? title->string() : "", std::move(request)});
   }
-  return studies;
+  return planned;
 }
 
 }  // namespace rfde::detail

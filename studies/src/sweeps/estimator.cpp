@@ -4,6 +4,7 @@
 #include <boost/math/statistics/linear_regression.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 
@@ -41,7 +42,7 @@ Points distinct_steps(const std::vector<ErrorPoint>& given) {
   }
   std::stable_sort(points.begin(), points.end(),
                    [](const Point& a, const Point& b) { return a.h > b.h; });
-  const auto same = [](const Point& a, const Point& b) { return b.h > a.h * (1 - 1e-7); };
+  const auto same = [](const Point& a, const Point& b) { return same_step(a.h, b.h); };
   points.erase(std::unique(points.begin(), points.end(), same), points.end());
   return points;
 }
@@ -225,17 +226,26 @@ std::string fit_asymptotic_range(const Points& points, Fit& fit) {
 }  // namespace
 
 std::string_view to_string(Verdict verdict) {
-  switch (verdict) {
-    case Verdict::converges:
-      return "converges";
-    case Verdict::diverges:
-      return "diverges";
-    case Verdict::exact:
-      return "exact";
-    case Verdict::inconclusive:
-      break;
-  }
-  return "inconclusive";
+  constexpr std::array names{"converges", "diverges", "exact", "inconclusive", "unstable"};
+  return names.at(static_cast<std::size_t>(verdict));
+}
+
+std::string_view to_string(Standing standing) {
+  constexpr std::array names{"none", "as_proved", "higher", "transient", "lower", "unsettled"};
+  return names.at(static_cast<std::size_t>(standing));
+}
+
+Standing compare_orders(double observed, double uncertainty, double promised) {
+  if (std::isnan(observed - promised)) return Standing::none;
+  if (std::abs(observed - promised) <= order_margin) return Standing::as_proved;
+  const bool clearly_below = observed + std::fmax(uncertainty, 0) < promised - order_margin;
+  return clearly_below ? Standing::lower : Standing::unsettled;
+}
+
+bool same_step(double a, double b) {
+  // Ten million steps lose seven digits of a step to the rounding of t.
+  constexpr double rounding_of_mesh = 1e-7;
+  return std::abs(a - b) < rounding_of_mesh * std::max(a, b);
 }
 
 Line fit_line(const std::vector<double>& x, const std::vector<double>& y) {
@@ -290,19 +300,6 @@ Fit estimate_order(const std::vector<ErrorPoint>& given) {
     fit.note = obstacle;
   }
   return fit;
-}
-
-double cost_to_reach(double target, const std::vector<double>& errors,
-                     const std::vector<double>& costs) {
-  for (std::size_t i = 0; i < errors.size(); ++i) {
-    const auto from = errors.begin() + static_cast<std::ptrdiff_t>(i);
-    const auto to = from + std::min<std::ptrdiff_t>(3, errors.end() - from);
-    if (!std::all_of(from, to, [&](double error) { return error <= target; })) continue;
-    if (i == 0 || !(errors[i - 1] > target) || errors[i] == 0) return costs[i];
-    const double fraction = std::log(errors[i - 1] / target) / std::log(errors[i - 1] / errors[i]);
-    return costs[i - 1] * std::pow(costs[i] / costs[i - 1], fraction);
-  }
-  return missing;
 }
 
 }  // namespace rfde::detail

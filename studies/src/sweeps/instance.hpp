@@ -32,11 +32,13 @@ void complete_breaks(const NamedProblem& named, Instance<T>& instance) {
   instance.problem.breaks.insert(instance.problem.breaks.end(), located.begin(), located.end());
 }
 
+/// The mesh and the breaking points of a solve at fixed steps, found without evaluating f.
 template <class T>
-struct Truth {
-  std::function<void(T t, VectorView<T> x)> function;
-  Reference reference;
-};
+Solution<T> fixed_mesh(DynamicProblem<T> problem, const Options<T>& options) {
+  problem.f = [](T, const Past<T>&, VectorView<T> dx) { dx.setZero(); };
+  problem.guide = {};
+  return solve(problem, options);
+}
 
 /// A far more accurate solution than T can hold or fixed steps can reach, and its estimated error.
 template <class T>

@@ -58,7 +58,7 @@ void LocalProbe<T>::measure_step(const Method& method, const T& sigma, const T& 
   options.start = problem_.history;
   options.ignore_breaks = true;
   const Solution<T> solution = solve(step, options);
-  run.evaluations += solution.counters().evaluations;
+  run.evaluations = run.evaluations.value_or(0) + solution.counters().evaluations;
   if (!solution.ok()) {
     run.status = to_string(solution.status());
     run.message = solution.message();

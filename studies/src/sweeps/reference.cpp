@@ -125,7 +125,7 @@ Truth<T> numerical_reference(const NamedProblem& problem) {
                                                  distance((*solutions[0])(t), (*solutions[1])(t)));
     }
   }
-  truth.function = [solution = solutions[0], t0 = wide.t0](T t, VectorView<T> x) {
+  truth.path = [solution = solutions[0], t0 = wide.t0](T t, VectorView<T> x) {
     // The ends of the interval may round differently in T.
     x = (*solution)(std::clamp(Quad(t), t0, solution->t_end())).template cast<T>();
   };

@@ -41,16 +41,28 @@ std::vector<double> rounded(const Vector<T>& x) {
   return values;
 }
 
+/// Reads the outputs where the solution holds them. With `and_end`, its end is one more row.
 template <class T>
-void add_row(SolveResult& result, const T& t, const Vector<T>& x) {
-  result.t.push_back(static_cast<double>(t));
-  result.x.push_back(rounded(x));
+SolutionRows rows_of(const std::shared_ptr<const Solution<T>>& solution, bool and_end) {
+  const auto entry = [solution, last = (*solution)(solution->t_end())](std::size_t row,
+                                                                       std::size_t column) -> T {
+    const auto component = static_cast<Index>(column) - 1;
+    if (row == solution->output_times().size())
+      return column == 0 ? solution->t_end() : last[component];
+    return column == 0 ? solution->output_times()[row]
+                       : solution->outputs()(static_cast<Index>(row), component);
+  };
+  SolutionRows rows{solution->output_times().size() + (and_end ? 1 : 0),
+                    static_cast<std::size_t>(solution->dimension()) + 1,
+                    [entry](std::size_t row, std::size_t column) {
+                      return static_cast<double>(entry(row, column));
+                    }};
   if constexpr (!std::is_same_v<T, double>) {
-    constexpr int digits = std::numeric_limits<T>::digits10;
-    result.t_text.push_back(t.str(digits));
-    auto& row = result.x_text.emplace_back();
-    for (Index i = 0; i < x.size(); ++i) row.push_back(x[i].str(digits));
+    rows.digits = [entry](std::size_t row, std::size_t column) {
+      return entry(row, column).str(std::numeric_limits<T>::digits10);
+    };
   }
+  return rows;
 }
 
 template <class T>
@@ -73,7 +85,8 @@ SolveResult solve_in(const Request& request) {
     return !Interrupt::requested();
   };
   const Interrupt interrupt(request.interruptible);
-  const Solution<T> solution = solve(instance.problem, options);
+  const auto kept = std::make_shared<const Solution<T>>(solve(instance.problem, options));
+  const Solution<T>& solution = *kept;
 
   SolveResult result;
   result.components = instance.problem.components;
@@ -82,16 +95,11 @@ SolveResult solve_in(const Request& request) {
   result.message = solution.message();
   if (options.verify) result.verification = verification_of(solution);
   result.t_end = static_cast<double>(solution.t_end());
-  const Vector<T> last = solution(solution.t_end());
-  result.x_end = rounded(last);
+  result.x_end = rounded(solution(solution.t_end()));
   const std::vector<T>& times = solution.output_times();
-  for (std::size_t i = 0; i < times.size(); ++i) {
-    add_row<T>(result, times[i], solution.outputs().row(static_cast<Index>(i)).transpose());
-  }
   // A grid of our own choosing ends where the solution does.
-  if (request.at.empty() && (times.empty() || times.back() < solution.t_end())) {
-    add_row(result, solution.t_end(), last);
-  }
+  result.rows =
+      rows_of(kept, request.at.empty() && (times.empty() || times.back() < solution.t_end()));
   result.evaluations = solution.counters().evaluations;
   result.steps = solution.counters().steps;
   result.rejected = solution.counters().rejected;

@@ -3,7 +3,7 @@
 #include <rfde/detail/support/text.hpp>
 
 #include "instance.hpp"
-#include "series.hpp"
+#include "verdict.hpp"
 
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -120,8 +120,9 @@ Run stiff_run(const Case& subject, const Dial& dial, const LinearStability& regi
   const double h = subject.testbed.length / static_cast<double>(steps);
   const double value = dial.value_for(z / h);
   const NamedProblem problem = dial.at(value);
-  Run run = make_testbed(problem, subject.request)->global_error(subject.trial(steps));
-  const bool stable = inside_region(subject.method.method, region, linearise(problem), h);
+  const auto testbed = make_testbed(problem, subject.request, subject.testbed.quad);
+  Run run = testbed->error_curve(*subject.solver, subject.trial(steps)).run;
+  const bool stable = inside_region(subject.entrant.method.value(), region, linearise(problem), h);
   run.stiffness = {z, z / h, value, stable};
   if (!stable) {
     run.status = "unstable";
@@ -138,13 +139,14 @@ std::vector<Series> stiff_study(const Request& request) {
     static_cast<void>(Dial(problem, request.parameter));
   return Cases(request).series([&](const Case& subject, Series& series) {
     const Dial dial(subject.problem, request.parameter);
-    const LinearStability region(subject.method.method);
+    const LinearStability region(subject.entrant.method.value());
     series.parameter = dial.name();
-    series.classical_order = subject.analysis.convergence_order;
-    series.stage_order = subject.analysis.uniform_stage.order;
-    series.runs = sweep_steps(subject, [&](std::size_t steps) {
+    series.classical_order = subject.entrant.analysis.value().convergence_order;
+    series.stage_order = subject.entrant.analysis.value().uniform_stage.order;
+    const Runner run = [&](std::size_t steps) {
       return stiff_run(subject, dial, region, request.z, steps);
-    });
+    };
+    sweep_steps(subject, run, series);
     conclude(subject, series);
     series.stiffness_runs.resize(request.z_values.size());
     for_each_index(request.z_values.size(), [&](std::size_t i) {

@@ -7,34 +7,26 @@
 
 namespace rfde::detail {
 
-/// How to solve once.
-struct Trial {
-  Method method;
-  std::size_t steps = 0;  ///< 0 for adaptive steps.
-  double tolerance = 0;
-  std::size_t max_steps = 0;
-  bool exact_start = false;
-  bool ignore_breaks = false;
-  bool verify = false;
-};
-
 /// Any number of threads may use one at once.
 class Testbed {
  public:
   virtual ~Testbed() = default;
 
-  /// The errors at the mesh points, and at 16 points in every step.
-  [[nodiscard]] virtual Run global_error(const Trial& trial) const = 0;
+  /// The errors at the mesh points, and at 16 points in every step, against time. The names and
+  /// the growth are left to the caller.
+  [[nodiscard]] virtual ErrorCurve error_curve(Solver& solver, const Trial& trial) const = 0;
   /// The errors at the mesh points, at 1000 equally spaced points, and at the end.
-  [[nodiscard]] virtual Run sampled_error(const Trial& trial) const = 0;
-  /// The global error against time. The names and the growth are left to the caller.
-  [[nodiscard]] virtual ErrorCurve error_curve(const Trial& trial) const = 0;
-  /// The shortest time of a few solves.
-  [[nodiscard]] virtual double seconds(const Trial& trial) const = 0;
+  [[nodiscard]] virtual Run sampled_error(Solver& solver, const Trial& trial) const = 0;
+  /// Solves and measures nothing, for timing.
+  virtual void solve_only(Solver& solver, const Trial& trial) const = 0;
   /// The errors of one step from exact data.
-  [[nodiscard]] virtual Run local_error(const Trial& trial) const = 0;
+  [[nodiscard]] virtual Run local_error(const Method& method, std::size_t steps) const = 0;
+  /// Roughly the largest magnitude of this derivative of the solution between its breaking
+  /// points; 0 if it cannot be told from rounding.
+  [[nodiscard]] virtual double derivative_size(int order) const = 0;
 
   Reference reference;
+  bool quad = false;
   double length = 0;  ///< Of the interval.
   double scale = 0;   ///< The largest magnitude of the solution.
   std::size_t dimension = 1;
@@ -44,6 +36,7 @@ class Testbed {
 };
 
 /// Throws InputError if the request needs an exact solution that the problem lacks.
-std::unique_ptr<const Testbed> make_testbed(const NamedProblem& problem, const Request& request);
+std::unique_ptr<const Testbed> make_testbed(const NamedProblem& problem, const Request& request,
+                                            bool quad);
 
 }  // namespace rfde::detail

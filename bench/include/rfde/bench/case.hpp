@@ -1,6 +1,7 @@
 // A benchmark case: a solver on a problem, set so that it just reaches a true error.
 #pragma once
 
+#include <rfde/detail/truth.hpp>
 #include <rfde/method.hpp>
 #include <rfde/types.hpp>
 
@@ -33,19 +34,14 @@ struct Outcome {
 };
 
 /// Solves at a setting, which is a tolerance or a number of steps. Timed runs do not measure.
-using Solver = std::function<Outcome(double setting, bool measure)>;
+using Runner = std::function<Outcome(double setting, bool measure)>;
 
-/// Where a solution's true error is taken, and against what.
-struct Truth {
-  std::vector<double> times;
-  Eigen::MatrixXd values;  ///< A column for each time.
+using Truth = detail::Truth<double>;
 
-  /// `value(t, out)` gives the computed solution.
-  [[nodiscard]] double error(const std::function<void(double, double*)>& value) const;
-};
+detail::NamedProblem reference_problem(const std::string& name);
 
-/// 1000 equally spaced times of a reference problem. Without a closed form: its end, from a solve
-/// in quad.
+/// That of the studies. Without a closed form it is sampled at the end only, which is where the
+/// established codes were measured.
 const Truth& truth_of(const std::string& problem);
 
 struct Calibration {
@@ -53,9 +49,8 @@ struct Calibration {
   Outcome outcome;  ///< Its failure says why, if no setting reaches the error.
 };
 
-/// The first of the settings, from cheap to dear, that reaches the error together with the next
-/// two. One alone might be luck.
-Calibration calibrate(const Solver& solver, const std::vector<double>& settings, double error);
+/// The first of the settings, from cheap to dear, that reaches the error by the studies' rule.
+Calibration calibrate(const Runner& solver, const std::vector<double>& settings, double error);
 
 /// From 1e-3 to 1e-14, and from 2 to 2²⁰, both in small geometric steps.
 const std::vector<double>& tolerances();
@@ -63,10 +58,10 @@ const std::vector<double>& step_counts();
 
 /// Registers PROBLEM/SOLVER/ERROR for each target. A case calibrates when it is first run.
 void register_cases(const std::string& problem, const std::string& solver_name,
-                    const Solver& solver, const std::vector<double>& settings);
+                    const Runner& solver, const std::vector<double>& settings);
 
 /// Registers a case at one setting, which fails if its error is above `error`.
-void register_case(const std::string& name, const Solver& solver, double setting, double error);
+void register_case(const std::string& name, const Runner& solver, double setting, double error);
 
 /// Google Benchmark's main.
 int run(int argc, char** argv);

@@ -15,9 +15,9 @@ struct Subject {
   /// Measures the error against the truth, if one is given.
   std::function<Outcome(const Options<>&, const Truth*)> solve;
 
-  [[nodiscard]] Solver fixed(const Method& method) const;
+  [[nodiscard]] Runner fixed(const Method& method) const;
   /// With the default method.
-  [[nodiscard]] Solver adaptive() const;
+  [[nodiscard]] Runner adaptive() const;
 };
 
 /// The six problems on which established codes were measured.

@@ -1,6 +1,8 @@
 // Runs another program, without a shell and without temporary files.
 #pragma once
 
+#include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -20,5 +22,11 @@ struct ChildResult {
 std::optional<ChildResult> run_child(const std::string& program,
                                      const std::vector<std::string>& arguments,
                                      std::string_view input);
+
+/// Starts a command in a folder, against which a relative path to its program is resolved too.
+/// `prepare` runs between fork and exec, so it may make system calls only. Returns the process,
+/// for which the caller must wait. Throws std::system_error.
+int start_child(const std::vector<std::string>& command, const std::filesystem::path& folder,
+                const std::function<void()>& prepare);
 
 }  // namespace rfde::detail

@@ -7,6 +7,7 @@
 #include <rfde/method.hpp>
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <memory>
 #include <optional>
@@ -18,12 +19,15 @@ namespace rfde::detail {
 
 struct ProblemSource;
 class JsonValue;
+class Solver;
 
 /// One value as the user wrote it.
 struct Argument {
   std::string text;
   std::optional<Place> place{};           ///< Empty on the command line.
   std::optional<std::string> contents{};  ///< Of the file that `text` names, if they come with it.
+  std::optional<std::string> folder{};    ///< Where that file was, if it is a solver file.
+  std::vector<std::string> members{};     ///< Of a group in a study file.
 };
 
 /// The values of each key that was given. A switch that is on has the one value "true".
@@ -54,21 +58,29 @@ class Arguments {
 
 /// A flag of a command, and the key of the same name in a study file.
 struct Key {
-  enum class Kind { toggle, single, list };
+  /// A flag of the kind `groups` gives one list each time, and its key in a file is "groups".
+  enum class Kind { toggle, single, list, groups };
   std::string name;
   Kind kind;
   std::string value;  ///< What stands for the value in the help.
   std::string help;
 };
 
-/// order, stiff, work, longrun, analyze and solve.
-const std::vector<std::string>& study_kinds();
-std::vector<Key> study_keys(const std::string& kind);
-
 struct NamedMethod {
   Method method;
   std::string file, contents;  ///< Empty for a method of the catalogue.
   std::string label;           ///< Its name, made distinct within the request.
+};
+
+/// A solver that is not ours.
+struct NamedSolver {
+  std::string label;
+  std::string file, contents;  ///< Of its solver file.
+  std::filesystem::path folder;
+  std::vector<std::string> command{};
+  std::optional<int> order{};  ///< As claimed.
+  /// Makes one for each problem.
+  std::function<std::unique_ptr<Solver>()> make{};
 };
 
 struct NamedProblem {
@@ -83,14 +95,34 @@ struct NamedProblem {
 /// The output times of a solve that names none.
 inline constexpr std::size_t default_points = 1001;
 
+/// A study keeps each whole solution, which limits its steps.
+inline constexpr std::size_t most_study_steps = 10'000'000;
+/// The entries of a list.
+inline constexpr std::size_t most_runs = 1000;
+
+/// What a stored series chose for itself.
+struct Rerun {
+  std::vector<std::size_t> steps;
+  bool quad = false;
+};
+
 /// Each study reads the fields that its keys set. Defaults are filled in.
 struct Request {
   std::string study;
   std::vector<NamedMethod> methods;
+  std::vector<NamedSolver> solvers;
+  double time_limit = 0;  ///< Of the solvers.
   std::vector<NamedProblem> problems;
   std::vector<std::pair<std::string, std::string>> parameters;
   std::optional<std::string> until;
   bool quad = false;
+  bool quad_if_needed = false;
+  std::vector<std::vector<std::string>> groups;  ///< The labels that share a figure.
+
+  /// Not keys. Rounding steers a sweep, so the check of another build's report takes the stored
+  /// choices of each series, and the repeated meshes that version 1.0.0 kept.
+  std::vector<Rerun> reruns;
+  bool keeps_repeats = false;
 
   std::vector<std::size_t> steps;  ///< Empty lets the study choose.
   bool exact_start = false;

@@ -3,7 +3,10 @@
 
 #include <rfde/analysis.hpp>
 #include <rfde/detail/estimator.hpp>
+#include <rfde/detail/reach.hpp>
 #include <rfde/detail/request.hpp>
+#include <rfde/detail/solution_rows.hpp>
+#include <rfde/detail/solver.hpp>
 
 #include <map>
 #include <optional>
@@ -19,32 +22,20 @@ std::string_view to_string(Measure measure);
 
 using Measures = std::map<Measure, double>;
 
-/// What errors are measured against.
-struct Reference {
-  bool exact = true;
-  std::string description = "the exact solution";
-  double estimated_error = 0;
-  std::string status = "success";
-
-  [[nodiscard]] bool ok() const { return status == "success"; }
-};
-
 struct Stiffness {
   double z, lambda, parameter;
   bool stable;
 };
 
-/// See Solution.
-struct Verified {
-  bool verified;
-  double error_estimate, reliable_until;
-};
+/// An error this many times the size of the solution has lost it.
+inline constexpr double lost_factor = 10;
 
 struct Run {
   std::size_t steps = 0;
   std::size_t steps_taken = 0;
+  bool steps_known = true;  ///< An outside solver does not tell its adaptive steps.
   double h = missing;
-  std::size_t evaluations = 0;
+  std::optional<std::size_t> evaluations = 0;
   std::string status = "success";
   std::string message;
   Measures error{{Measure::uniform, missing}, {Measure::discrete, missing}};
@@ -55,18 +46,24 @@ struct Run {
   std::optional<Verified> verification;
 
   [[nodiscard]] bool ok() const { return status == "success"; }
+  /// The first step may be the starter's, so a failure there says nothing about the method.
+  [[nodiscard]] bool got_going() const { return steps_taken > 1; }
+  [[nodiscard]] bool is_unstable() const { return stiffness && !stiffness->stable; }
 };
 
 /// The interpolated cost of an error.
 struct Cost {
   double error;
-  Measures evaluations, seconds;
+  Measures evaluations{}, seconds{};
+  std::map<Measure, Reach> reach{};
 };
 
-/// One method on one problem.
+/// One method or outside solver on one problem.
 struct Series {
   std::string method, problem, delay_kind;
-  ZeroStability zero_stability = ZeroStability::strong;
+  bool quad = false;
+  std::optional<ZeroStability> zero_stability;  ///< Not known of an outside solver.
+  std::optional<int> claimed_order;             ///< By an outside solver.
   Measures proved_order;
   Reference reference;
   std::vector<Run> runs;
@@ -106,11 +103,8 @@ struct SolveResult {
   std::string status, message;
   std::optional<Verified> verification;
   double t_end = 0;
-  std::vector<double> x_end, t;
-  std::vector<std::vector<double>> x;
-  /// In quad precision, with all digits.
-  std::vector<std::string> t_text;
-  std::vector<std::vector<std::string>> x_text;
+  std::vector<double> x_end;
+  SolutionRows rows;
   std::size_t evaluations = 0;
   std::size_t steps = 0;
   std::size_t rejected = 0;

@@ -1,0 +1,97 @@
+# deSolve's dede as an outside solver for rfde, with a compiled f.
+# Usage: Rscript desolve.R METHOD, where METHOD is one of dede's, such as lsoda or adams.
+#
+# dede gets its best setting: its solver's own interpolant for the past (interpol = 2), the breaking
+# points among its output times, and a buffer for the past that is no larger than needed.
+library(deSolve)
+
+method <- commandArgs(trailingOnly = TRUE)[1]
+glue <- readLines("desolve.c")
+setwd(tempdir())
+writeLines("CFLAGS = -O3 -march=native", "flags")
+
+# jsonlite writes 15 digits at most, and a double needs 17 to survive the way through text.
+number_text <- function(x) ifelse(is.finite(x), sprintf("%.17g", x), "null")
+verbatim <- function(text) structure(text, class = "json")
+
+as_json <- function(value) {
+  exact <- function(x) {
+    if (!is.matrix(x)) return(verbatim(number_text(x)))
+    rows <- apply(number_text(x), 1, paste, collapse = ",")
+    verbatim(paste0("[[", paste(rows, collapse = "],["), "]]"))
+  }
+  value <- rapply(value, function(x) if (is.double(x)) exact(x) else x, how = "replace")
+  jsonlite::toJSON(value, auto_unbox = TRUE, json_verbatim = TRUE)
+}
+
+compile <- function(model) {
+  name <- basename(tempfile("model"))
+  writeLines(model, "model.json", useBytes = TRUE)
+  code <- system2(Sys.getenv("RFDE", "rfde"), c("export", "model.json", "--as", "c"), stdout = TRUE)
+  if (!is.null(attr(code, "status"))) stop("rfde could not export the model")
+  writeLines(c(code, glue), paste0(name, ".c"), useBytes = TRUE)
+  status <- system2(file.path(R.home("bin"), "R"), c("CMD", "SHLIB", paste0(name, ".c")),
+                    env = "R_MAKEVARS_USER=flags", stdout = FALSE)
+  if (status != 0) stop("the model could not be compiled")
+  dyn.load(file.path(getwd(), paste0(name, .Platform$dynlib.ext)))
+  dimension <- length(jsonlite::fromJSON(model, simplifyVector = FALSE)$equations)
+  c(list(model = model, library = name),
+    .C("prepare", t0 = 0, initial = numeric(dimension), PACKAGE = name))
+}
+
+# The least processor time of a solve. R's clock counts milliseconds, so a batch takes many of them.
+least_seconds <- function(solve) {
+  shortest_batch <- 0.03
+  batches <- 3
+  now <- function() sum(proc.time()[c("user.self", "sys.self")])
+  min(replicate(batches, {
+    start <- now()
+    count <- 0
+    while (now() - start < shortest_batch) {
+      more <- max(1, count %/% 2)
+      for (i in seq_len(more)) solve()
+      count <- count + more
+    }
+    (now() - start) / count
+  }))
+}
+
+answer <- function(request, problem) {
+  wanted <- as.numeric(unlist(request[["t"]]))
+  # dede refuses times that differ by rounding only.
+  nearest <- 1e-9 * (max(wanted) - problem$t0)
+  stops <- Filter(function(t) min(abs(wanted - t)) > nearest, unlist(request$breaking_points))
+  times <- sort(unique(c(problem$t0, wanted, stops)))
+  most_steps <- 1e5
+  solve <- function(buffer) {
+    dede(problem$initial, times, "derivative", parms = NULL, dllname = problem$library,
+         initfunc = NULL, method = method, rtol = request$rtol, atol = request$atol,
+         maxsteps = most_steps, control = list(interpol = 2, mxhist = buffer))
+  }
+  # dede stops with an error if its buffer, which it takes time to clear, is too short.
+  for (buffer in 150 * 3^(0:5)) {
+    result <- tryCatch(solve(buffer), error = identity)
+    if (!inherits(result, "error")) break
+  }
+  if (inherits(result, "error")) stop(result)
+  list(status = "success", x = unname(result[match(wanted, times), -1, drop = FALSE]),
+       evaluations = attr(result, "istate")[3], seconds = least_seconds(function() solve(buffer)))
+}
+
+failure <- function(cause) list(status = "failed", message = conditionMessage(cause))
+
+input <- file("stdin", "r")
+problem <- NULL
+while (length(line <- readLines(input, 1)) > 0) {
+  request <- jsonlite::fromJSON(line, simplifyVector = FALSE)
+  if (is.null(request$rtol)) {
+    reply <- list(status = "unsupported", message = "dede takes tolerances only; use rfde work")
+  } else {
+    model <- as.character(as_json(request$model))
+    if (!identical(model, problem$model)) problem <- compile(model)
+    # dede prints its complaints, and standard output is for the reply alone.
+    capture.output(reply <- tryCatch(answer(request, problem), error = failure, warning = failure))
+  }
+  cat(as_json(reply), "\n", sep = "")
+  flush(stdout())
+}

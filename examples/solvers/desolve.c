@@ -1,0 +1,53 @@
+/* Joins a model's C form, which must come before this text, to deSolve's dede. */
+#include <R.h>
+#include <R_ext/Rdynload.h>
+
+typedef void (*Lookup)(double t, int* components, int count, double* out);
+
+static Lookup lookup;
+static int* every_component;
+static double* initial_state;
+
+/* Reads of one time mostly come together, so the whole state at the last one is kept. */
+static double* kept_state;
+static double kept_time;
+
+struct present {
+  double t;
+  const double* x;
+};
+
+/* Gives R the start of the interval and the initial state. */
+void prepare(double* t0, double* initial) {
+  lookup = (Lookup)R_GetCCallable("deSolve", "lagvalue");
+  every_component = R_Calloc(rfde_dimension, int);
+  initial_state = R_Calloc(rfde_dimension, double);
+  kept_state = R_Calloc(rfde_dimension, double);
+  rfde_initial(initial_state);
+  for (int i = 0; i < rfde_dimension; ++i) {
+    every_component[i] = i;
+    initial[i] = initial_state[i];
+  }
+  *t0 = rfde_t0;
+}
+
+static double read_past(void* context, double s, int i) {
+  const struct present* now = context;
+  if (s >= now->t) return now->x[i];
+  if (s == rfde_t0) return initial_state[i];
+  if (s != kept_time) {
+    if (s < rfde_t0) {
+      rfde_history(s, kept_state);
+    } else {
+      lookup(s, every_component, rfde_dimension, kept_state);
+    }
+    kept_time = s;
+  }
+  return kept_state[i];
+}
+
+void derivative(int* size, double* t, double* x, double* dx, double* out, int* ip) {
+  struct present now = {*t, x};
+  kept_time = NAN;
+  rfde_f(*t, x, dx, read_past, &now);
+}

@@ -1,0 +1,58 @@
+// Reads the file that describes an outside solver.
+#include <rfde/detail/json_reader.hpp>
+#include <rfde/detail/outside_solver.hpp>
+#include <rfde/detail/solver.hpp>
+
+namespace rfde::detail {
+
+NamedSolver parse_solver(const std::string& text, const std::string& file,
+                         const std::filesystem::path& folder, double time_limit) {
+  // No method that works in double precision can show more.
+  constexpr int highest_claim = 30;
+  const JsonValue root = parse_json(text, file);
+  root.allow_keys({"name", "command", "order", "description", "source", "version"});
+  if (const JsonValue* version = root.find("version")) static_cast<void>(version->integer(1, 1));
+  NamedSolver solver{std::filesystem::path(file).stem().string(), file, text,
+                     std::filesystem::absolute(folder.empty() ? "." : folder).lexically_normal()};
+  if (const JsonValue* name = root.find("name")) {
+    solver.label = one_line(name->string());
+    if (solver.label.empty()) name->fail("the name is empty");
+  }
+  if (const JsonValue* order = root.find("order"))
+    solver.order = static_cast<int>(order->integer(1, highest_claim));
+
+  const JsonValue& command = root.at("command");
+  if (command.kind() != JsonValue::Kind::array || command.items().empty() ||
+      command.items().front().expression().empty()) {
+    command.fail(R"(this must list the program and its arguments, such as ["python3", "solver.py"])"
+                 "; no shell is involved");
+  }
+  for (const JsonValue& word : command.items()) {
+    if (word.expression().find('\0') != std::string::npos) word.fail("this holds a null character");
+    solver.command.push_back(word.expression());
+  }
+  solver.make = [words = solver.command, place = solver.folder, time_limit] {
+    return outside_solver(words, place, time_limit);
+  };
+  return solver;
+}
+
+NamedSolver load_solver(const std::string& path, const std::filesystem::path& folder,
+                        double time_limit) {
+  const std::filesystem::path file = folder / path;
+  return parse_solver(read_text_file(file), path, file.parent_path(), time_limit);
+}
+
+void refuse_commands(const Request& request, const std::string& label) {
+  // In full, and with its words apart, since the user is asked to trust it.
+  std::string commands;
+  for (const NamedSolver& solver : request.solvers) {
+    commands += commands.empty() ? "" : " and ";
+    for (const std::string& word : solver.command) commands += "'" + one_line(word) + "' ";
+    commands += "in " + one_line(solver.folder.string());
+  }
+  if (commands.empty()) return;
+  throw InputError(label + " would start " + commands + "; if you trust it, give --allow-commands");
+}
+
+}  // namespace rfde::detail
