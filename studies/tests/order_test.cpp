@@ -140,7 +140,7 @@ TEST(OrderStudy, Maset4HasLocalUniformOrder3ButGlobalOrder4) {
 }
 
 TEST(OrderStudy, Maset3IsSimpsonsRuleWhereItReadsOnlyFinishedSteps) {
-  EXPECT_NEAR(uniform_order(order_series("maset3", "sine")), 4, 0.3);
+  EXPECT_NEAR(uniform_order(order_series("maset3", "sine", R"("precision": "double")")), 4, 0.3);
 }
 
 TEST(OrderStudy, OneSpoiledCoefficientFailsTheCheck) {
@@ -181,7 +181,9 @@ TEST(OrderStudy, TellsAnExactMethodFromStepsThatAreTooFine) {
 }
 
 TEST(OrderStudy, SweepsOnUntilAStiffProblemIsResolved) {
-  EXPECT_NEAR(uniform_order(order_series("maset2", "stiff-sine", R"("set": {"L": 2000})")), 2, 0.3);
+  EXPECT_NEAR(uniform_order(order_series("maset2", "stiff-sine",
+                                         R"("set": {"L": 2000}, "precision": "double")")),
+              2, 0.3);
 }
 
 TEST(OrderStudy, StatesItsReferenceSolution) {

@@ -30,7 +30,7 @@ TEST(Verdicts, ASweepGoesOnInQuadOnlyIfItMustAndMay) {
 }
 
 TEST(Verdicts, AHigherOrderIsToldFromALeadingTermThatHasNotTakenOver) {
-  const Series simpson = order_series("maset3", "sine");
+  const Series simpson = order_series("maset3", "linear-unit");
   EXPECT_EQ(standing(simpson), Standing::higher);
   EXPECT_LT(simpson.fits.at(Measure::uniform).uncertainty, 0.1);
 
@@ -52,10 +52,10 @@ TEST(Verdicts, ShortPiecesBetweenBreakingPointsDoNotMakeAMethodExact) {
 }
 
 TEST(Verdicts, ARepeatedMeshIsOneRow) {
-  const Series series = order_series("maset2", "linear-unit", R"("steps": [11, 15, 20, 40, 80])");
+  const Series series = order_series("maset2", "four-delays", R"("steps": [6, 8, 10, 20, 40])");
   expect_finished(series.runs);
   EXPECT_EQ(series.runs.size(), 3U);
-  EXPECT_THAT(series.note, HasSubstr("left out: 15, 20"));
+  EXPECT_THAT(series.note, HasSubstr("left out: 8, 10"));
 }
 
 TEST(Verdicts, FailingInTheFirstStepIsNoDivergence) {
@@ -121,7 +121,7 @@ TEST_F(EveryOutput, WordsTheStoredVerdictOfASeries) {
       {"verdict", "exact", "order --method maset5 --problem four-delays"},
       {"verdict", "inconclusive", "order --method maset2 --problem sine --steps 50,100"},
       {"verdict", "unstable", "stiff --method tsglm5 --z -0.3 --z-values -0.1"},
-      {"standing", "higher", "order --method maset3 --problem sine"},
+      {"standing", "higher", "order --method maset3 --problem linear-unit"},
       {"standing", "transient",
        "order --method tsglm5-opt --problem history-jumps --steps 100,200,400"},
       {"standing", "lower", "order --method maset5 --problem log-state --ignore-breaks"}};
@@ -144,7 +144,7 @@ TEST_F(EveryOutput, WordsTheStoredVerdictOfALongRun) {
       {"grows", "--method tsglm4 --steps 2000"},
       {"bounded", "--method tsglm5 --steps 2000"},
       {"accumulates", "--method maset2 --problem sine --until 100 --steps 2000"},
-      {"inconclusive", "--method maset2 --problem sine --steps 3"}};
+      {"inconclusive", "--method maset2 --problem sine --until 0.3 --steps 3"}};
   for (const auto& [word, arguments] : cases) {
     SCOPED_TRACE(arguments);
     const std::vector<std::string> texts = outputs("longrun " + arguments);

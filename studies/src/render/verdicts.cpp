@@ -71,13 +71,24 @@ std::string cost_words(const Field& target, std::string_view norm, const std::st
 }
 
 std::string cost_legend(const Fields& series) {
-  std::string legend = "A dash: the runs do not get below that error and stay there.";
+  bool not_held = false;
+  bool uncounted = false;
   for (const Field& entry : series) {
     for (const Field& target : entry["to_reach"].items()) {
-      if (target["reach"].is_null()) return legend;
+      if (target["reach"].is_null())
+        return "A dash: the runs do not get below that error and stay there.";
+      for (const char* norm : {"uniform", "end"}) {
+        const std::string reach = target["reach"][norm].text();
+        const bool lacking =
+            target["evaluations"][norm].is_null() || target["seconds"][norm].is_null();
+        not_held = not_held || reach == "not_held";
+        uncounted = uncounted || (lacking && reach != "not_held" && reach != "never");
+      }
     }
   }
-  return "A dash: no run meets that error. Not held: later runs lose it again.";
+  return std::string("A dash: no run meets that error.") +
+         (not_held ? " Not held: later runs lose it again." : "") +
+         (uncounted ? " Unknown: the solver does not report that cost." : "");
 }
 
 }  // namespace rfde::detail::render

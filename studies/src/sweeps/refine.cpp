@@ -110,6 +110,14 @@ bool enough(const Case& subject, const Plan& plan, const std::vector<Run>& runs)
   return clear || static_cast<double>(last.steps) >= plan.extended_last;
 }
 
+/// Slopes that are still rising towards the proved order are worth one more doubling.
+double most_steps(const Case& subject, const Plan& plan, const std::vector<Run>& runs) {
+  const Fit fit = judged_fit(subject, runs, Measure::uniform);
+  const bool short_of_proof = fit.standing == Standing::unsettled &&
+                              fit.slope < proved_orders(subject).at(Measure::uniform);
+  return short_of_proof ? 2 * plan.last : plan.last;
+}
+
 std::vector<Run> run_all(const Case& subject, const Runner& run,
                          const std::vector<std::size_t>& counts) {
   std::vector<Run> runs(counts.size());
@@ -160,7 +168,8 @@ void sweep_steps(const Case& subject, const Runner& run, Series& series) {
     k += 2;
     // Breaking points may already have made the steps shorter than the next counts would.
     while (!refines(subject.testbed.length / static_cast<double>(count(k)))) ++k;
-  } while (!enough(subject, plan, runs) && static_cast<double>(count(k + 1)) <= plan.last);
+  } while (!enough(subject, plan, runs) &&
+           static_cast<double>(count(k + 1)) <= most_steps(subject, plan, runs));
 }
 
 }  // namespace rfde::detail
