@@ -49,8 +49,10 @@ TEST_P(GlobalOrder, IsReached) {
   const int order = tableau_of(Method(name)).claimed_discrete_order;
   // The designed methods have such small error constants that double shows too little of them.
   const bool quad = name.ends_with("-opt") || (delay.slow && order > 3);
-  const Series series = order_series(
-      name, delay.problem, quad ? delay.quad_limits + std::string(R"("precision": "quad")") : "");
+  const Series series =
+      order_series(name, delay.problem,
+                   quad ? delay.quad_limits + std::string(R"("precision": "quad")")
+                        : R"("precision": "double")");
   ASSERT_EQ(series.verdict, Verdict::converges) << series.note;
   for (const Measure measure : {Measure::uniform, Measure::discrete}) {
     EXPECT_GE(series.observed_order.at(measure), order - 0.3) << to_string(measure);
@@ -147,7 +149,7 @@ TEST(OrderStudy, Maset4HasLocalUniformOrder3ButGlobalOrder4) {
 }
 
 TEST(OrderStudy, Maset3IsSimpsonsRuleWhereItReadsOnlyFinishedSteps) {
-  EXPECT_NEAR(uniform_order(order_series("maset3", "sine")), 4, 0.3);
+  EXPECT_NEAR(uniform_order(order_series("maset3", "sine", R"("precision": "double")")), 4, 0.3);
 }
 
 TEST(OrderStudy, OneSpoiledCoefficientFailsTheCheck) {
@@ -180,14 +182,17 @@ TEST(OrderStudy, TellsAnExactMethodFromStepsThatAreTooFine) {
     expect_finished(series.runs);
     EXPECT_EQ(series.verdict, Verdict::exact) << series.method;
   }
-  const Series fine = order_series("maset5", "touching-delay", R"("steps": [2000, 4000, 8000])");
+  const Series fine = order_series("maset5", "touching-delay",
+                                   R"("steps": [2000, 4000, 8000], "precision": "double")");
   expect_finished(fine.runs);
   EXPECT_EQ(fine.verdict, Verdict::inconclusive);
   EXPECT_THAT(fine.note, HasSubstr("quad"));
 }
 
 TEST(OrderStudy, SweepsOnUntilAStiffProblemIsResolved) {
-  EXPECT_NEAR(uniform_order(order_series("maset2", "stiff-sine", R"("set": {"L": 2000})")), 2, 0.3);
+  EXPECT_NEAR(uniform_order(order_series("maset2", "stiff-sine",
+                                         R"("set": {"L": 2000}, "precision": "double")")),
+              2, 0.3);
 }
 
 TEST(OrderStudy, StatesItsReferenceSolution) {
