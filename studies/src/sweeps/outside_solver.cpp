@@ -142,7 +142,7 @@ class OutsideSolver final : public Solver {
         problem,
         {.steps = std::max<std::size_t>(trial.steps, 1), .ignore_breaks = trial.ignore_breaks});
     if (!plan.ok()) throw RunFailure(std::string(to_string(plan.status())), plan.message());
-    const std::vector<double> mesh = trial.steps > 0 ? plan.mesh() : std::vector<double>();
+    std::vector<double> mesh = trial.steps > 0 ? plan.mesh() : std::vector<double>();
     const std::vector<double> times = assignment.times(mesh);
 
     const std::string model = model_text(*named.source, {named.parameters, named.until});
@@ -168,7 +168,7 @@ class OutsideSolver final : public Solver {
       throw;
     }
     if (!mesh.empty()) found.steps = mesh.size() - 1;
-    found.mesh = [mesh] { return mesh; };
+    found.mesh = [ends = std::move(mesh)] { return ends; };
     found.path = [times, states = std::move(states)](double t, VectorView<double> x) {
       const auto place = std::lower_bound(times.begin(), times.end(), t);
       if (place == times.end() || *place != t) throw std::logic_error("a time was not asked for");
