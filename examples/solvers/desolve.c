@@ -12,6 +12,11 @@ static double* initial_state;
 static double* kept_state;
 static double kept_time;
 
+/* During its first step dede has no interpolant, and answers a read inside that step with garbage.
+   The step is over once f is asked for a later time than the last. */
+static int in_first_step;
+static double last_time;
+
 struct present {
   double t;
   const double* x;
@@ -35,6 +40,8 @@ static double read_past(void* context, double s, int i) {
   const struct present* now = context;
   if (s >= now->t) return now->x[i];
   if (s == rfde_t0) return initial_state[i];
+  if (s > rfde_t0 && in_first_step)
+    return initial_state[i] + (now->x[i] - initial_state[i]) * (s - rfde_t0) / (now->t - rfde_t0);
   if (s != kept_time) {
     if (s < rfde_t0) {
       rfde_history(s, kept_state);
@@ -48,6 +55,9 @@ static double read_past(void* context, double s, int i) {
 
 void derivative(int* size, double* t, double* x, double* dx, double* out, int* ip) {
   struct present now = {*t, x};
+  if (*t == rfde_t0) in_first_step = 1;
+  if (*t > last_time && last_time > rfde_t0) in_first_step = 0;
+  last_time = *t;
   kept_time = NAN;
   rfde_f(*t, x, dx, read_past, &now);
 }

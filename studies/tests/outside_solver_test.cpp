@@ -135,7 +135,8 @@ TEST_F(OutsideSolvers, LeaveNoProcessAfterAHang) {
 TEST_F(OutsideSolvers, LeaveNoProcessAfterASignal) {
   for (const std::string signal : {"2", "9"}) {
     std::filesystem::remove(folder / "my solver/pids");
-    write_solver(start_stray + "os.kill(int(os.environ['STUDY']), " + signal + "); time.sleep(60)");
+    std::string code = start_stray + "os.kill(int(os.environ['STUDY']), ";
+    write_solver(code.append(signal).append("); time.sleep(60)"));
     const Result result = rfde("order --solver 'my solver/s.json' --problem sine",
                                "export STUDY=$$; exec env --default-signal=INT");
     EXPECT_EQ(result.status, -1) << result.out;
