@@ -40,7 +40,7 @@ TEST(OrderReduction, InstabilityIsLabelledAndLeftOutOfTheFit) {
                               R"("z": -0.3, "steps": [400, 800, 1600], "fixed-steps": 3000,
                                  "z-values": [-0.1, -0.26, -0.28, -0.3, -0.4])"))
           .at(0);
-  EXPECT_EQ(series.verdict, Verdict::inconclusive);
+  EXPECT_EQ(series.verdict, Verdict::unstable);
   EXPECT_TRUE(series.fits.at(Measure::uniform).points_used.empty());
   EXPECT_EQ(series.runs.size(), 3U);
   for (const auto& run : series.runs) {

@@ -182,8 +182,8 @@ class Comparer {
                                 const Slack& inherited) const {
     // Words quote numbers, and fits and costs follow from the runs.
     if (among(key,
-              {"message", "note", "warnings", "description", "residual_text", "fit", "to_reach",
-               "uncertainty", "rejected", "breaking_points", "t_text", "x_text"})) {
+              {"message", "note", "warnings", "description", "equation", "residual_text", "fit",
+               "to_reach", "uncertainty", "rejected", "breaking_points", "t_text", "x_text"})) {
       return anything;
     }
     if (among(key, {"error_estimate", "reliable_until"})) return anything;
