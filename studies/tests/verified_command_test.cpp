@@ -33,7 +33,7 @@ TEST_F(VerifiedCommand, HardModelsAreRightAtEveryTolerance) {
     model(equations, history, end);
     for (const std::string tolerance : {"1e-3", "1e-6", "1e-9"}) {
       SCOPED_TRACE(equations + " at " + tolerance);
-      const Result result = rfde("solve m.json --json --rtol " + tolerance);
+      const Result result = rfde("solve m.json --json --points 2 --rtol " + tolerance);
       ASSERT_EQ(result.status, 0) << result.err;
       const auto report = result.json();
       EXPECT_EQ(report.at("verified"), true) << result.err;

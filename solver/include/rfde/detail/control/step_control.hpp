@@ -41,6 +41,9 @@ class StepControl {
   /// How often an accepted step was followed by a shorter one.
   [[nodiscard]] std::size_t cuts() const { return cuts_; }
 
+  /// Of the method's accepted steps, in units of the tolerance.
+  [[nodiscard]] double summed_error() const { return summed_error_; }
+
   void set_limit(const StepLimit<T>& limit) {
     longest_ = limit.longest;
     limited_until_ = limit.until;
@@ -53,6 +56,7 @@ class StepControl {
     const StepGrowth growth = h > grows_until_ ? StepGrowth::nothing
                               : h > long_step_ ? StepGrowth::evidence
                                                : StepGrowth::anything;
+    summed_error_ += error;
     int rung = controller_.after_accepted(error, growth);
     if (rung != 0) [[unlikely]] {
       cuts_ += rung < 0 ? 1 : 0;
@@ -106,6 +110,7 @@ class StepControl {
   T grows_until_{};  ///< One rung below the longest step.
   T wanted_{0};
   T ceiling_ = infinity<T>();
+  double summed_error_ = 0;
   int failures_ = 0;
   std::size_t cuts_ = 0;
 };

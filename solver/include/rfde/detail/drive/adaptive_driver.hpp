@@ -50,6 +50,7 @@ class AdaptiveDriver {
     State state = arrive(start_order, true);
     while (state != State::done) state = visit(state);
     survey_.finish(parts_.record.cautions);
+    parts_.record.cautions.summed_error = control_.summed_error();
     return std::move(outcome_);
   }
 

@@ -36,6 +36,7 @@ struct Cautions {
   std::string blur{};          ///< The rounding of t is above the tolerance.
   std::string regrowth{};      ///< A component stayed below atol and then grew.
   std::vector<bool> hidden{};  ///< See Regrowth::hidden.
+  double summed_error = 0;     ///< See StepControl::summed_error.
 };
 
 /// See Solution.

@@ -28,11 +28,19 @@ class Tightening {
   [[nodiscard]] const Tolerance& rtol() const { return rtol_; }
   [[nodiscard]] const Tolerance& atol() const { return atol_; }
 
-  /// The steps of a solve are at most this share of those before, which gains error_share.
-  [[nodiscard]] double step_share() const { return std::pow(error_share, 1.0 / order_); }
+  /// The steps of a solve are at most this share of those before, which gains error_share. Once
+  /// the problem has proved sensitive, they shrink as much as the tolerance would make them.
+  [[nodiscard]] double step_share() const {
+    return is_sensitive() ? std::pow(usual_factor, -1.0 / (order_ + 1))
+                          : std::pow(error_share, 1.0 / order_);
+  }
 
   /// Whether the error of the present solve may be mostly rounding, which no tolerance lessens.
   [[nodiscard]] bool is_rounded(const Record<T>& record) const {
+    // Steps that are far shorter than the tolerance asks may be at the rounding level at any rtol.
+    const double mean_error =
+        record.cautions.summed_error / static_cast<double>(record.past.steps());
+    if (is_sensitive() && mean_error < idle_error) return true;
     return loosest() / factor_ < rounded_below(record) || loosest() < summed_blur(record);
   }
   /// Whether the last two solves both had the least rtol.
@@ -105,9 +113,14 @@ class Tightening {
   /// In tolerances. A stable problem may damp a smaller sum.
   static constexpr double hopeless_blur = 100;
 
+  /// In tolerances: a fiftieth of what step control aims for.
+  static constexpr double idle_error = 1e-3;
+
   static double least_rtol() { return static_cast<double>(state_roundings * epsilon<T>()); }
 
   [[nodiscard]] double loosest() const { return loosest_tolerance(user_); }
+  /// Whether the first two solves have disagreed.
+  [[nodiscard]] bool is_sensitive() const { return previous_factor_ > 1; }
   [[nodiscard]] double left() const {
     return static_cast<double>(allowed_) - static_cast<double>(spent_);
   }

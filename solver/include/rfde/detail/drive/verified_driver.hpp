@@ -52,6 +52,7 @@ class VerifiedDriver {
     Record<T> record;
     Pace<T> pace;
     Pace<T> followed;
+    double share;
     Tolerance rtol;
     Tolerance atol;
     double difference = infinity<double>();  ///< From the solve before, in tolerances.
@@ -88,7 +89,8 @@ class VerifiedDriver {
     furthest_ = last == nullptr ? record.end() : std::max(furthest_, record.end());
     tightening_.account(record, further);
     record.verification.reliable_until = t0();
-    return {std::move(record), std::move(pace), std::move(followed), options_.rtol, options_.atol};
+    return {std::move(record), std::move(pace), std::move(followed),
+            round.share,       options_.rtol,   options_.atol};
   }
 
   [[nodiscard]] const T& t0() const { return task_.problem.t0; }
@@ -229,8 +231,7 @@ class VerifiedDriver {
       Options<T> options = user_;
       options.rtol = best.rtol;
       options.atol = best.atol;
-      Record<T> again =
-          run_once(task_, history_, options, {&best.followed, tightening_.step_share()});
+      Record<T> again = run_once(task_, history_, options, {&best.followed, best.share});
       record.counters.evaluations += again.counters.evaluations;
       if (again.outcome.status == Status::interrupted) record.outcome = again.outcome;
     }
