@@ -25,6 +25,10 @@ target_link_libraries(rfde_rfde INTERFACE rfde::solver)
 target_compile_options(rfde_solver PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 set_source_files_properties(src/solve_double.cpp src/erased_kernels.cpp
   src/analysis/delay_stability.cpp PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O3>)
+# The drivers are many small functions in one large unit, where GCC would stop inlining halfway.
+set_property(SOURCE src/solve_double.cpp APPEND PROPERTY COMPILE_OPTIONS
+  $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>
+  $<$<CXX_COMPILER_ID:GNU>:--param=large-function-growth=400>)
 file(GLOB analysis src/analysis/*.cpp)
 list(FILTER analysis EXCLUDE REGEX "delay_stability.cpp$")
 rfde_group(rfde_solver analysis ${analysis})
