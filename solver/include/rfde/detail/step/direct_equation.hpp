@@ -99,18 +99,18 @@ struct DirectEquation {
   using X = BasicPast<T, size, Degree, typename Traits::View>;
 
   template <int Degree, class... Rest>
-  static constexpr bool takes = std::is_invocable_v<F&, T, const X<Degree>&, Rest...>;
+  using Takes = std::is_invocable<F&, T, const X<Degree>&, Rest...>;
+  template <int Degree, class... Rest>
+  static constexpr bool takes = Takes<Degree, Rest...>::value;
 
   /// Whether f has a form that works. Braces match a dx whose type is stated and is no reference:
   /// f would fill that copy in vain.
   static constexpr bool is_valid() {
-    constexpr bool copies_dx = requires(F & g, const X<dynamic>& x) { g(T(), x, {}); };
-    // One test after the other: a generic f must not be tried with a dx that it was not written
+    // The disjunction stops early: a generic f must not be tried with a dx that it was not written
     // for.
-    if constexpr (takes<dynamic, Output&>) {
-      return !copies_dx;
-    } else if constexpr (takes<dynamic, typename Traits::State&>) {
-      return !copies_dx;
+    if constexpr (std::disjunction_v<Takes<dynamic, Output&>,
+                                     Takes<dynamic, typename Traits::State&>>) {
+      return !requires(F & g, const X<dynamic>& x) { g(T(), x, {}); };
     } else {
       return takes<dynamic>;
     }
