@@ -67,7 +67,7 @@ class JumpSearch {
     const T end = std::min(suspect_.value_or(stop), stop);
     suspect_.reset();
     searched_at_ = attempts;
-    const JumpFinding<T> finding = bisect(extrapolate(end), end);
+    JumpFinding<T> finding = bisect(extrapolate(end), end);
     if (finding.kind == Kind::ahead) {
       paused_from_ = step_.t();
       pause_ = finding.time;

@@ -98,7 +98,7 @@ class VerifiedDriver {
   /// Estimates the error of `estimated` as so many times its difference from the other solve.
   Difference<T> estimate(Record<T>& estimated, const Record<T>& loose, const Record<T>& tight,
                          double per_difference) const {
-    const Difference<T> found =
+    Difference<T> found =
         SolveComparison<T>(user_, options_.output_times, loose, tight)(1 / per_difference);
     Verification<T>& result = estimated.verification;
     result.error_estimate = per_difference * found.largest;
@@ -120,7 +120,7 @@ class VerifiedDriver {
                                       ? error_share / (1 - error_share)
                                   : agreed ? confirmed_rounding_per_difference
                                            : rounding_per_difference;
-    const Difference<T> found = estimate(tight.record, loose.record, tight.record, per_difference);
+    Difference<T> found = estimate(tight.record, loose.record, tight.record, per_difference);
     if (loose.record.outcome.ok()) tight.difference = found.largest;
     return found;
   }
