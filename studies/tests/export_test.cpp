@@ -3,6 +3,8 @@
 
 #include "command_fixture.hpp"
 
+#include <fmt/format.h>
+
 namespace rfde::detail {
 namespace {
 
@@ -59,8 +61,8 @@ class ExportedProblem : public CommandFixture {
     for (const std::string& name : names) {
       SCOPED_TRACE(name);
       const bool is_ring = name == "ring";
-      const Result written = rfde("export '" + name + "' --as " + form + " --out " + file +
-                                  (is_ring ? " --set d=5" : ""));
+      const Result written = rfde(fmt::format("export '{}' --as {} --out {} {}", name, form, file,
+                                              is_ring ? "--set d=5" : ""));
       ASSERT_EQ(written.status, 0) << written.err;
       const Result run = shell(line);
       ASSERT_EQ(run.status, 0) << run.err;

@@ -32,7 +32,7 @@ TEST_F(VerifiedCommand, HardModelsAreRightAtEveryTolerance) {
   for (const auto& [equations, history, end, value] : cases) {
     model(equations, history, end);
     for (const std::string tolerance : {"1e-3", "1e-6", "1e-9"}) {
-      SCOPED_TRACE(equations + " at " + tolerance);
+      SCOPED_TRACE(::testing::Message() << equations << " at " << tolerance);
       const Result result = rfde("solve m.json --json --points 2 --rtol " + tolerance);
       ASSERT_EQ(result.status, 0) << result.err;
       const auto report = result.json();
