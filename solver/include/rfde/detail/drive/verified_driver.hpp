@@ -62,6 +62,10 @@ class VerifiedDriver {
   /// the error counts as many times their difference, or as few if the two before agreed as well.
   static constexpr double rounding_per_difference = 10;
   static constexpr double confirmed_rounding_per_difference = 2;
+  /// Two rounding errors agree to one part in n about once in n times. A result that rounding has
+  /// spoilt gets no further solve to expose that, so its reliable part is claimed with this margin.
+  /// It is empirical: a much wider one would take rounding that is not amplified for disagreement.
+  static constexpr double rounding_margin = 25;
   /// A solution that fails may lose its accuracy in this last share of its way, as before a pole.
   static constexpr double last_stretch = 0.1;
   /// However loose the tolerance, two failures further apart than this share of the way differ.
@@ -121,6 +125,12 @@ class VerifiedDriver {
                                   : agreed ? confirmed_rounding_per_difference
                                            : rounding_per_difference;
     Difference<T> found = estimate(tight.record, loose.record, tight.record, per_difference);
+    if (Verification<T>& result = tight.record.verification;
+        !result.verified && tightening_.is_rounded(tight.record)) {
+      const Difference<T> strict = SolveComparison<T>(user_, options_.output_times, loose.record,
+                                                      tight.record)(1 / rounding_margin);
+      result.reliable_until = std::min(result.reliable_until, strict.within_until);
+    }
     if (loose.record.outcome.ok()) tight.difference = found.largest;
     return found;
   }
