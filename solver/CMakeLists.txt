@@ -33,8 +33,8 @@ file(GLOB analysis src/analysis/*.cpp)
 list(FILTER analysis EXCLUDE REGEX "delay_stability.cpp$")
 rfde_group(rfde_solver analysis ${analysis})
 rfde_group(rfde_solver methods
-           src/catalogue.cpp src/families.cpp src/method.cpp src/misuse.cpp src/rational.cpp
-           src/text.cpp)
+           src/catalogue.cpp src/collocation_methods.cpp src/families.cpp src/method.cpp
+           src/misuse.cpp src/rational.cpp src/text.cpp)
 rfde_group(rfde_solver rules src/collocation_nodes.cpp src/ratio_rules.cpp src/real_interval.cpp)
 
 if(RFDE_BUILD_TESTS)

@@ -108,6 +108,13 @@ std::deque<Entry> make_catalogue() {
       entries.emplace_back(file.name, file.source, [file] { return read(file); });
     }
   }
+  for (const int stages : {3, 5, 7}) {
+    const std::string count = std::to_string(stages);
+    entries.emplace_back("radau-iia-" + count, "Radau IIA collocation with " + count + " stages",
+                         [stages] { return collocation_tableau(detail::Nodes::radau, stages); });
+  }
+  entries.emplace_back("gauss-3", "Gauss collocation with 3 stages",
+                       [] { return collocation_tableau(detail::Nodes::gauss, 3); });
   return entries;
 }
 
@@ -127,7 +134,7 @@ const Method& find(std::string_view name) {
 
 }  // namespace
 
-Method::Method() {
+Method::Method() : is_named_(false) {
   static const Method& standard = find("tsglm8-opt");
   data_ = standard.data_;
 }

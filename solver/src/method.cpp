@@ -45,6 +45,16 @@ void normalise(const Tableau& tableau, const std::string& field, Coefficients& p
   }
 }
 
+bool is_implicit(const Tableau& tableau) {
+  for (std::size_t i = 0; i < tableau.c.size(); ++i) {
+    const std::vector<Coefficients>& row = tableau.rows[i].current;
+    for (std::size_t j = i; j < row.size(); ++j) {
+      if (!row[j].empty()) return true;
+    }
+  }
+  return false;
+}
+
 void normalise(Tableau& tableau) {
   const std::size_t s = tableau.c.size();
   if (s == 0 || s > max_stages) {
@@ -67,14 +77,11 @@ void normalise(Tableau& tableau) {
     }
     for (std::size_t j = 0; j < row.current.size(); ++j) {
       normalise(tableau, at(current, j), row.current[j], 0);
-      if (j >= i && !row.current[j].empty()) {
-        refuse(tableau, at(current, j),
-               "makes the method implicit: a stage may use only the stages before it");
-      }
     }
     row.previous.resize(s);
-    row.current.resize(i);
   }
+  const bool implicit = is_implicit(tableau);
+  for (std::size_t i = 0; i <= s; ++i) tableau.rows[i].current.resize(implicit ? s : i);
 }
 
 Expansion expand(Wide value) {
@@ -151,7 +158,8 @@ void find_order(MethodData& data) {
     data.vanishing.push_back(i < data.stages && data.c[i][0] == 0 ? unlimited : count);
   }
   std::vector<int> level = data.vanishing;
-  for (int pass = 0; pass <= data.stages; ++pass) {
+  // The stages of an implicit method use each other, so a level may fall once for each unit of it.
+  for (int pass = 0; pass <= data.stages + data.degree; ++pass) {
     for (int i = 0; i <= data.stages; ++i) {
       if (data.vanishing[i] == unlimited) continue;
       for (int j = 1; j < data.slopes(); ++j) {
@@ -205,7 +213,8 @@ Method make_method(Tableau tableau) {
   }
   for (const Rational& c : tableau.c) data->c.push_back(expand(to_wide(c)));
   expand_rows(tableau, *data);
-  data->reuses_last_stage = last_stage_is_next_first(tableau, *data);
+  data->implicit = is_implicit(tableau);
+  data->reuses_last_stage = !data->implicit && last_stage_is_next_first(tableau, *data);
   find_order(*data);
   data->warning = stability_warning(tableau);
   data->tableau = std::make_shared<const Tableau>(std::move(tableau));
@@ -221,6 +230,7 @@ const std::string& Method::source() const { return data_->tableau->source; }
 int Method::stages() const { return data_->stages; }
 int Method::evaluations_per_step() const { return stages() - (data_->reuses_last_stage ? 1 : 0); }
 bool Method::is_two_step() const { return data_->two_step; }
+bool Method::is_implicit() const { return data_->implicit; }
 const std::string& Method::warning() const { return data_->warning; }
 
 }  // namespace rfde

@@ -34,6 +34,8 @@ std::string_view to_string(Status status) {
       return "interrupted";
     case Status::unconfirmed:
       return "unconfirmed";
+    case Status::newton_failed:
+      return "newton_failed";
   }
   return "unknown";
 }

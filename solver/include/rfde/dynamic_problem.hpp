@@ -2,6 +2,7 @@
 #pragma once
 
 #include <rfde/detail/control/guide.hpp>
+#include <rfde/jacobian.hpp>
 #include <rfde/options.hpp>
 #include <rfde/past.hpp>
 #include <rfde/solution.hpp>
@@ -52,6 +53,9 @@ struct DynamicProblem : ProblemFacts<T> {
   std::vector<std::string> components{};
   /// Not part of the API: what the compiler of a model file knows about f.
   detail::GuideMaker<T> guide{};
+  /// Both are optional, and serve implicit steps only; see Problem.
+  detail::JacobianFunction<T> jacobian{};
+  detail::Sparsity sparsity{};
 };
 
 /// Throws std::invalid_argument for a bad problem or option; numerical outcomes are statuses.

@@ -12,11 +12,12 @@ namespace detail {
 struct MethodData;
 }
 
-/// An explicit two-step general linear method; one-step methods are a special case.
+/// A two-step general linear method, explicit or implicit; one-step methods are a special case.
 /// Copies are cheap, and any number of threads may share one.
 class Method {
  public:
-  /// The default method, `tsglm8-opt`.
+  /// The default method, `tsglm8-opt`. An adaptive solve changes from it to an implicit method and
+  /// back wherever that is cheaper, which it does for no method that was named.
   Method();
   /// A method of the catalogue. Throws std::invalid_argument for an unknown name.
   explicit Method(std::string_view name);
@@ -28,6 +29,8 @@ class Method {
   /// One less than the stages if the last serves as the first of the next step.
   [[nodiscard]] int evaluations_per_step() const;
   [[nodiscard]] bool is_two_step() const;
+  /// Newton's method then solves for the stages, and a step takes several times the evaluations.
+  [[nodiscard]] bool is_implicit() const;
   /// What to expect from a method that is not strongly zero-stable; empty for the others.
   [[nodiscard]] const std::string& warning() const;
 
@@ -35,6 +38,7 @@ class Method {
   friend struct detail::MethodData;
   explicit Method(std::shared_ptr<const detail::MethodData> data) : data_(std::move(data)) {}
   std::shared_ptr<const detail::MethodData> data_;
+  bool is_named_ = true;
 };
 
 /// The names of the catalogue.

@@ -36,6 +36,13 @@ struct Problem : ProblemFacts<T> {
   /// Either may change itself when it is called.
   mutable F f;
   mutable History history;
+
+  /// For implicit steps: `[](double t, const auto& x, auto& jacobian)`, where x is a Past. Without
+  /// it the Jacobian comes from differences, at one evaluation for each component.
+  detail::JacobianFunction<T> jacobian{};
+  /// The pairs (row, column) for which f[row] reads x[column], at any time. Components that share
+  /// no row then share an evaluation of those differences.
+  detail::Sparsity sparsity{};
 };
 
 template <class F, class History, class From, class To>
@@ -53,7 +60,7 @@ Record<T> run(const Problem<F, History, T>& problem, const Options<T>& options) 
 
   const DirectEquation<F, Traits> f{problem.f, dimension};
   const Index stride = size == dynamic ? (dimension + 7) / 8 * 8 : padded(size);
-  Task<T> task{problem, dimension, {}};
+  Task<T> task{problem, dimension, problem.jacobian, problem.sparsity};
   if constexpr (std::is_same_v<T, double>) {
     const auto& table = MethodData::of(options.method).template cached<Table<T>>();
     task.kernel = tuned_kernel<(size == dynamic ? dynamic : int(padded(size)))>(f, stride, table);

@@ -54,6 +54,10 @@ class Solution {
   [[nodiscard]] const std::vector<BreakingPoint<T>>& breaking_points() const {
     return record_.breaks;
   }
+  /// When a solve with no method named changed to an implicit method, and back.
+  [[nodiscard]] const std::vector<MethodChange<T>>& method_changes() const {
+    return record_.method_changes;
+  }
 
   /// Those of Options::output_times that were reached, in the order given.
   [[nodiscard]] const std::vector<T>& output_times() const { return record_.output_times; }

@@ -10,6 +10,7 @@
 #include <Eigen/Core>
 
 #include <cstddef>
+#include <string>
 #include <string_view>
 
 namespace rfde {
@@ -33,6 +34,13 @@ struct BreakingPoint {
   int order = 1;
 };
 
+/// From this time on, a solve took its steps with that method of the catalogue.
+template <class T>
+struct MethodChange {
+  T t{};
+  std::string method{};
+};
+
 /// How a solve ended. Anything but `success` comes with a message and the partial solution.
 enum class Status {
   success,
@@ -48,6 +56,7 @@ enum class Status {
   step_too_small,       ///< The step fell to the rounding level of t.
   interrupted,          ///< Options::progress asked to stop.
   unconfirmed,          ///< The solves of a verification failed, but not at the same time.
+  newton_failed,        ///< Newton's method found no solution of the stage equations.
 };
 
 /// The enumerator's name.
@@ -59,6 +68,9 @@ struct Counters {
   std::size_t steps = 0;        ///< Accepted steps, the starter's among them.
   std::size_t rejected = 0;     ///< Steps that were tried and dropped.
   std::size_t starts = 0;       ///< Steps that the starter took.
+  std::size_t jacobians = 0;    ///< Exact ones, and those from differences.
+  /// Of Newton's matrix. It counts once, however many systems it is split into.
+  std::size_t factorisations = 0;
 };
 
 }  // namespace rfde

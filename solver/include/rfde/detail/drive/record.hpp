@@ -59,6 +59,7 @@ struct Record {
   std::optional<Doubt<T>> doubt{};  ///< The first.
   Cautions cautions{};
   Verification<T> verification{};
+  std::vector<MethodChange<T>> method_changes{};
 
   void cast_doubt(const T& from, const std::string& reason) {
     if (doubt) return;

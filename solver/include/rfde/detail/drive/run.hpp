@@ -48,7 +48,8 @@ Solution<T> solve(const DynamicProblem<T>& problem, const Options<T>& options) {
   using namespace detail;
   validate_functions(problem);
   const ErasedEquation<T> f{problem};
-  Task<T> task{problem, problem.dimension, {}, problem.components, problem.guide};
+  Task<T> task{problem, problem.dimension,  problem.jacobian, problem.sparsity,
+               {},      problem.components, problem.guide};
   if constexpr (std::is_same_v<T, double>) {
     task.kernel = erased_kernel(f, MethodData::of(options.method).template cached<Table<T>>());
   } else {

@@ -14,7 +14,9 @@ template <class T>
 struct Task {
   const ProblemFacts<T>& problem;
   Index dimension;
-  Kernel<T> kernel;
+  const JacobianFunction<T>& jacobian;
+  const Sparsity& sparsity;
+  Kernel<T> kernel{};
   /// For messages; may be empty.
   std::span<const std::string> components{};
   GuideMaker<T> guide{};

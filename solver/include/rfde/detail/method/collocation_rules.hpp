@@ -18,6 +18,9 @@ inline constexpr int max_points = 16;
 /// `count` nodes in [0, 1), ascending. Any distinct nodes keep the order, so double will do.
 std::vector<double> collocation_nodes(Nodes kind, int count);
 
+/// The implicit method that collocates on Gauss's nodes, or on Radau's that end with 1.
+const Method& collocation_method(Nodes kind, int stages);
+
 template <class T>
 struct CollocationRule {
   std::vector<T> nodes;

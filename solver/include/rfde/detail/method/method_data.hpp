@@ -35,6 +35,7 @@ struct MethodData {
   int stages = 0;
   int degree = 0;  ///< The highest of all rows.
   bool two_step = false;
+  bool implicit = false;
   bool reuses_last_stage = false;
 
   std::vector<Expansion> c;
@@ -50,6 +51,8 @@ struct MethodData {
   [[nodiscard]] int slopes() const { return 2 * stages + 1; }
 
   static const MethodData& of(const Method& method) { return *method.data_; }
+  /// False for Method(), which leaves the choice to the solver.
+  static bool is_named(const Method& method) { return method.is_named_; }
   static Method wrap(std::shared_ptr<const MethodData> data) { return Method(std::move(data)); }
 
   /// The one `Derived(*this)`, made at the first call.

@@ -27,7 +27,7 @@ using Coefficients = std::vector<Rational>;
 struct Row {
   Coefficients u{Rational(1)};
   std::vector<Coefficients> previous;  ///< One for each stage.
-  std::vector<Coefficients> current;   ///< One for each earlier stage.
+  std::vector<Coefficients> current;   ///< One for each earlier stage; for each, if implicit.
 };
 
 struct Tableau {

@@ -1,0 +1,93 @@
+// Collocation methods on the nodes of Radau and of Gauss, with any number of stages.
+#include <rfde/detail/method/collocation_rules.hpp>
+
+#include "families.hpp"
+
+#include <map>
+#include <mutex>
+#include <utility>
+
+namespace rfde::detail {
+namespace {
+
+/// The Legendre polynomial on [0, 1], in ascending powers.
+std::vector<Wide> legendre(int degree) {
+  std::vector<Wide> polynomial{Wide(degree % 2 == 0 ? 1 : -1)};
+  for (int k = 0; k < degree; ++k)
+    polynomial.push_back(-polynomial.back() * ((degree - k) * (degree + k + 1)) / (k + 1) /
+                         (k + 1));
+  return polynomial;
+}
+
+/// Newton's method doubles the 15 digits of the guess with each pass.
+Wide polish(const std::vector<Wide>& polynomial, double guess) {
+  constexpr int passes = 4;
+  Wide root = guess;
+  for (int pass = 0; pass < passes; ++pass) {
+    Wide value = 0;
+    Wide slope = 0;
+    for (auto term = polynomial.rbegin(); term != polynomial.rend(); ++term) {
+      slope = slope * root + value;
+      value = value * root + *term;
+    }
+    root -= value / slope;
+  }
+  return root;
+}
+
+/// Radau's are the mirror image of the starter's, and end with 1.
+std::vector<Wide> abscissae(Nodes kind, int stages) {
+  std::vector<Wide> polynomial = legendre(stages);
+  if (kind == Nodes::radau) {
+    const std::vector<Wide> lower = legendre(stages - 1);
+    for (int k = 0; k < stages; ++k) polynomial[k] -= lower[k];
+  }
+  std::vector<Wide> c;
+  for (const double node : collocation_nodes(kind, stages))
+    c.insert(c.begin(), node == 0 ? Wide(1) : polish(polynomial, 1 - node));
+  return c;
+}
+
+/// The integral from 0 to α of the polynomial that is 1 at c[j] and 0 at the other nodes.
+Coefficients integrated_lagrange(const std::vector<Wide>& c, std::size_t j) {
+  std::vector<Wide> product{Wide(1)};
+  Wide divisor = 1;
+  for (std::size_t m = 0; m < c.size(); ++m) {
+    if (m == j) continue;
+    product.insert(product.begin(), Wide(0));
+    for (std::size_t k = 0; k + 1 < product.size(); ++k) product[k] -= c[m] * product[k + 1];
+    divisor *= c[j] - c[m];
+  }
+  Coefficients integral{Rational(0)};
+  for (std::size_t k = 0; k < product.size(); ++k)
+    integral.push_back(to_rational(product[k] / (divisor * (k + 1))));
+  return integral;
+}
+
+}  // namespace
+
+Tableau collocation_tableau(Nodes kind, int stages) {
+  const std::vector<Wide> c = abscissae(kind, stages);
+  Tableau tableau;
+  tableau.name = (kind == Nodes::radau ? "radau-iia-" : "gauss-") + std::to_string(stages);
+  tableau.exact = false;
+  Row row;
+  for (std::size_t j = 0; j < c.size(); ++j) {
+    tableau.c.push_back(to_rational(c[j]));
+    row.current.push_back(integrated_lagrange(c, j));
+  }
+  tableau.rows.assign(stages + 1, row);
+  return tableau;
+}
+
+const Method& collocation_method(Nodes kind, int stages) {
+  static std::mutex mutex;
+  static std::map<std::pair<Nodes, int>, Method> made;
+  const std::lock_guard lock(mutex);
+  const auto found = made.find({kind, stages});
+  if (found != made.end()) return found->second;
+  return made.emplace(std::pair(kind, stages), make_method(collocation_tableau(kind, stages)))
+      .first->second;
+}
+
+}  // namespace rfde::detail
