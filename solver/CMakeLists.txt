@@ -29,6 +29,12 @@ set_source_files_properties(src/solve_double.cpp src/erased_kernels.cpp
 set_property(SOURCE src/solve_double.cpp APPEND PROPERTY COMPILE_OPTIONS
   $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=200>
   $<$<CXX_COMPILER_ID:GNU>:--param=large-function-growth=400>)
+# The linear algebra of implicit steps. Eigen's part gains little from more than -O2.
+set(newton src/implicit/band_lu.cpp src/implicit/column_groups.cpp src/implicit/newton_matrix.cpp
+    src/implicit/pattern.cpp)
+set_source_files_properties(${newton} src/implicit/eigen_lu.cpp
+  PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O2>)
+rfde_group(rfde_solver modes src/implicit/growing_modes.cpp src/implicit/stage_split.cpp)
 file(GLOB analysis src/analysis/*.cpp)
 list(FILTER analysis EXCLUDE REGEX "delay_stability.cpp$")
 rfde_group(rfde_solver analysis ${analysis})

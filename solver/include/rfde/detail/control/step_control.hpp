@@ -74,6 +74,21 @@ class StepControl {
     return ladder_[0];
   }
 
+  /// Implicit steps have a controller of their own, which says what is `wanted` next.
+  void accepted_implicit(const T& wanted, double error) {
+    summed_error_ += error;
+    succeed(wanted);
+  }
+  void rejected_implicit(const T& wanted) {
+    ++failures_;
+    wanted_ = wanted;
+  }
+  /// The failures so far still count, lest two methods hand a hopeless step to and fro.
+  void change_method(const T& wanted) {
+    wanted_ = wanted;
+    ceiling_ = infinity<T>();
+  }
+
   /// After a breaking point, where the step is likely to be at least this long.
   void resume(const T& least) { succeed(wanted_ > 0 ? std::max(wanted_, least) : T(0)); }
 

@@ -53,13 +53,22 @@ double spectral_radius(const Step<T>& step, const ErrorNorm<T>& norm, Probe<T>& 
 template <class T>
 class StabilityCap {
  public:
+  /// Stiffness can cost accuracy long before it costs stability. If that is of interest too, it
+  /// `keeps_looking` now and then without any sign.
   StabilityCap(const Step<T>& step, const ErrorNorm<T>& norm, Probe<T>& probe,
-               const MethodData& method)
-      : step_(step), norm_(norm), probe_(probe), method_(method) {}
+               const MethodData& method, bool keeps_looking)
+      : step_(step),
+        norm_(norm),
+        probe_(probe),
+        method_(method),
+        keeps_looking_(keeps_looking),
+        due_steps_(next_look()) {}
 
   /// Infinite while stability does not bind.
   [[nodiscard]] const T& longest() const { return longest_; }
-  [[nodiscard]] bool binds() const { return due_steps_ != never; }
+  [[nodiscard]] bool binds() const { return binds_; }
+  /// The spectral radius as it was measured last.
+  [[nodiscard]] double rate() const { return rate_; }
   /// review() is due when the steps of the solve, or the cuts of step control, reach these.
   [[nodiscard]] std::size_t due_steps() const { return due_steps_; }
   [[nodiscard]] std::size_t due_cuts() const { return due_cuts_; }
@@ -74,6 +83,25 @@ class StabilityCap {
     return true;
   }
 
+  /// For a start that proves far too long, as it does if the problem is stiff from the outset. It
+  /// leaves the cap as it is.
+  bool after_setback() {
+    if (++setbacks_ < setback_patience_) return false;
+    setback_patience_ = std::min(4 * setback_patience_, most_setback_patience);
+    setbacks_ = 0;
+    rate_ = spectral_radius(step_, norm_, probe_, step_.h());
+    return true;
+  }
+
+  /// The method takes over again from another, with the step h.
+  void resume(const T& h) {
+    longest_ = h;
+    binds_ = true;
+    period_ = least_period;
+    patience_ = 1;
+    due_steps_ = 0;
+  }
+
   bool review(std::size_t cuts) {
     const bool many_cuts = cuts >= due_cuts_;
     if (many_cuts) {
@@ -84,7 +112,7 @@ class StabilityCap {
     }
     if (step_.past().steps() < due_steps_) return many_cuts;
     const T before = longest_;
-    measure(step_.previous_h());
+    measure(std::min(step_.previous_h(), longest_));
     const bool steady = magnitude(T(longest_ - before)) < steady_change * before;
     period_ = std::clamp(steady ? 2 * period_ : period_ / 2, least_period, most_period);
     return true;
@@ -112,27 +140,39 @@ class StabilityCap {
   static constexpr double still_binds_from = 0.1;
   static constexpr double binds_until = 2;
 
+  static constexpr int most_setback_patience = 256;
+  /// Without a sign, the first look costs a hundredth of the steps before it, and later ones less.
+  static constexpr std::size_t first_look = 128;
+
+  [[nodiscard]] std::size_t next_look() const {
+    return keeps_looking_ ? 2 * step_.past().steps() + first_look : never;
+  }
+
   void measure(const T& h) {
-    const double rate = spectral_radius(step_, norm_, probe_, std::min(step_.h(), longest_));
-    const double z = rate * static_cast<double>(h);
+    rate_ = spectral_radius(step_, norm_, probe_, std::min(step_.h(), longest_));
+    const double z = rate_ * static_cast<double>(h);
     const double interval = z > harmless ? method_.cached<RealInterval>().length : 0;
-    const bool near =
-        z > (binds() ? still_binds_from : binds_from) * interval && z < binds_until * interval;
-    longest_ = near ? T(stability_share * interval / rate) : infinity<T>();
-    due_steps_ = near ? step_.past().steps() + period_ : never;
+    binds_ = z > (binds_ ? still_binds_from : binds_from) * interval && z < binds_until * interval;
+    longest_ = binds_ ? T(stability_share * interval / rate_) : infinity<T>();
+    due_steps_ = binds_ ? step_.past().steps() + period_ : next_look();
   }
 
   const Step<T>& step_;
   const ErrorNorm<T>& norm_;
   Probe<T>& probe_;
   const MethodData& method_;
+  bool keeps_looking_;
+  bool binds_ = false;
+  double rate_ = 0;
   T longest_ = infinity<T>();
-  std::size_t due_steps_ = never;
+  std::size_t due_steps_;
   std::size_t period_ = least_period;
   std::size_t free_cuts_ = first_free_cuts;
   std::size_t due_cuts_ = first_free_cuts;
   int rejections_ = 0;
   int patience_ = 1;
+  int setbacks_ = 0;
+  int setback_patience_ = 1;
 };
 
 }  // namespace rfde::detail

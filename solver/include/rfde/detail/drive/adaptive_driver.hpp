@@ -7,6 +7,7 @@
 #include <rfde/detail/control/stiffness.hpp>
 #include <rfde/detail/drive/budget.hpp>
 #include <rfde/detail/drive/diagnosis.hpp>
+#include <rfde/detail/drive/gear.hpp>
 #include <rfde/detail/drive/parts.hpp>
 #include <rfde/detail/drive/pilot.hpp>
 #include <rfde/detail/drive/rounding.hpp>
@@ -20,7 +21,7 @@
 namespace rfde::detail {
 
 template <class T>
-class AdaptiveDriver {
+class AdaptiveDriver final : SetbackListener {
  public:
   explicit AdaptiveDriver(Parts<T>& parts)
       : parts_(parts),
@@ -30,12 +31,13 @@ class AdaptiveDriver {
         norm_(parts.options, step_.dimension(), step_.stride()),
         control_(parts.method, parts.task.span(), longest_),
         start_control_(norm_, step_, parts.starter.points(), control_.long_step()),
-        cap_(step_, norm_, parts.probe, parts.method),
+        cap_(step_, norm_, parts.probe, parts.method, parts.is_automatic),
+        gear_(parts, norm_, control_),
         schedule_(problem_, parts.options.ignore_breaks ? -1 : parts.method.order, false),
         watch_(schedule_),
         jumps_(step_, norm_, parts.probe, schedule_, parts.task.span()),
         chatter_(step_, norm_, parts.probe),
-        pilot_(norm_, control_, start_control_, watch_),
+        pilot_(norm_, control_, start_control_, watch_, *this),
         budget_(parts, norm_),
         rounding_(parts, norm_),
         runaway_(step_),
@@ -49,6 +51,7 @@ class AdaptiveDriver {
   Outcome run(int start_order) {
     State state = arrive(start_order, true);
     while (state != State::done) state = visit(state);
+    gear_.finish();
     survey_.finish(parts_.record.cautions);
     parts_.record.cautions.summed_error = control_.summed_error();
     return std::move(outcome_);
@@ -76,6 +79,7 @@ class AdaptiveDriver {
     bool whole;   ///< It ends at t + h.
     std::optional<double> error{};
     int order = smooth;  ///< Of the breaking point that was located at its end.
+    bool is_solved = true;
   };
 
   /// More failures in a row than it takes to cut any step down to nothing.
@@ -127,7 +131,14 @@ class AdaptiveDriver {
   [[nodiscard]] bool trial_is_shortest() const {
     return trial_.end - t() <= shortest() + margin() / 2;
   }
-  [[nodiscard]] bool by_starter() const { return trial_.stepper == &parts_.starter; }
+  [[nodiscard]] bool by_starter() const {
+    return trial_.stepper == &parts_.starter ||
+           (parts_.implicit && trial_.stepper == &parts_.implicit->starter);
+  }
+  /// An implicit stepper declines by itself if it cannot go on.
+  [[nodiscard]] State next_stepper() const {
+    return step_.continues() || gear_.is_implicit() ? State::advance : State::start;
+  }
   [[nodiscard]] T stop() const { return std::min(schedule_.next().t, jumps_.pause()); }
   [[nodiscard]] Counters& counters() { return parts_.record.counters; }
   [[nodiscard]] std::size_t attempts() { return step_.past().steps() + counters().rejected; }
@@ -149,6 +160,7 @@ class AdaptiveDriver {
     }
     watch_.rebase(reads, step_.earliest());
     step_.limit_evaluations(schedule_.next().t - schedule_.margin(schedule_.next().t));
+    gear_.break_off();
     control_.resume(least_restart * shortest());
     jumps_.arrived(order != smooth, order <= 1 && !scheduled);
     if (rounding_.at_spike(shortest())) return fail(explain_singularity(step_));
@@ -163,7 +175,7 @@ class AdaptiveDriver {
     chatter_.follow();
     if (budget_.inspection_due()) {
       if (chatter_.found(counters().rejected)) return fail(explain_sliding(step_));
-      if (auto limit = budget_.inspect()) return fail(std::move(*limit));
+      if (auto limit = budget_.inspect(!gear_.is_implicit())) return fail(std::move(*limit));
       warn_of_blur();
     }
     if (parts_.storage.trims() && step_.past().pieces().room() == 0) {
@@ -172,8 +184,12 @@ class AdaptiveDriver {
     }
     if (parts_.room() == 0) return fail(explain_memory(step_));
     if (parts_.interrupted()) return fail(explain_interrupt(t()));
-    if (cap_.review(control_.cuts()) || !parts_.guides.empty()) limit_step();
-    return jumps_.suspects() ? State::search : step_.continues() ? State::advance : State::start;
+    if (!gear_.is_implicit() && cap_.review(control_.cuts())) {
+      weigh_stiffness(step_.previous_h());
+    } else if (!parts_.guides.empty()) {
+      limit_step();
+    }
+    return jumps_.suspects() ? State::search : next_stepper();
   }
 
   State search() {
@@ -189,11 +205,12 @@ class AdaptiveDriver {
       return cut(jump.time, 1);
     }
     if (jump.kind == Kind::ahead) control_.want_at_least(jump.time - t());
-    return step_.continues() ? State::advance : State::start;
+    return next_stepper();
   }
 
   State advance() {
     refine_foreseen();
+    if (gear_.is_implicit()) return propose_implicit(parts_.implicit->stepper);
     const std::size_t steps = step_.past().steps();
     const std::size_t due = std::min(budget_.due_steps(), cap_.due_steps()) - steps;
     pilot_.allow({std::min(T(stop() - schedule_.margin(stop())), control_.limited_until()),
@@ -202,9 +219,19 @@ class AdaptiveDriver {
   }
 
   State start() {
+    if (gear_.is_implicit()) return propose_implicit(parts_.implicit->starter);
+    guess_first_step();
+    return propose(parts_.starter, std::max(control_.longest_start(), shortest()));
+  }
+
+  State propose_implicit(Stepper<T>& stepper) {
+    guess_first_step();
+    return propose(stepper, std::max(control_.longest_start(), shortest()));
+  }
+
+  void guess_first_step() {
     if (control_.wanted() == 0)
       control_.want_at_least(start_control_.first_guess(step_, parts_.task.span()));
-    return propose(parts_.starter, std::max(control_.longest_start(), shortest()));
   }
 
   State propose(Stepper<T>& stepper, const T& longest) {
@@ -215,12 +242,13 @@ class AdaptiveDriver {
     if (proposal.kind == Kind::none) return State::review;
     const bool lands = step_.end() >= stop() - margin();
     trial_ = {&stepper, lands ? stop() : step_.end(), proposal.last_node, !lands};
-    if (proposal.kind == Kind::closed) {
-      trial_.error = proposal.error;
-    } else {
+    trial_.is_solved = proposal.kind != Kind::failed;
+    if (proposal.kind == Kind::open) {
       stepper.close(trial_.end, trial_.whole);
+    } else {
+      trial_.error = proposal.error;
     }
-    return State::judge;
+    return trial_.is_solved ? State::judge : State::reject;
   }
 
   State judge() {
@@ -256,12 +284,24 @@ class AdaptiveDriver {
   State accept() {
     if (by_starter()) ++counters().starts;
     if (step_.reads().doubt != nullptr) parts_.record.cast_doubt(t(), step_.reads().doubt);
-    if (!trial_.whole || !trial_.stepper->hand_over()) return cut(trial_.end, trial_.order);
+    if (!gear_.is_implicit()) return append();
+    const T from = t();
+    gear_.plan_next(step_.h(), trial_error());
+    const State next = append();
+    if (next != State::done && gear_.accepted(from)) follow_gear();
+    return next;
+  }
 
+  State append() {
+    if (!trial_.whole || !trial_.stepper->hand_over()) return cut(trial_.end, trial_.order);
     const Reads<T>& reads = step_.reads();
     const bool stale = watch_.stale(reads);
     const T crossing = stale ? infinity<T>() : watch_.expected(reads, t(), trial_.end);
-    pilot_.accept(step_, step_, trial_.end, trial_error(), by_starter());
+    if (gear_.is_implicit()) {
+      pilot_.commit(step_, step_, trial_.end);
+    } else {
+      pilot_.accept(step_, step_, trial_.end, trial_error(), by_starter());
+    }
     if (stale) watch_.rebase(reads, t());
     if (crossing - t() <= Watch<T>::lookahead * step_.h()) watch_.foresee(crossing);
     return State::review;
@@ -272,15 +312,23 @@ class AdaptiveDriver {
     const bool finite = std::isfinite(error);
     const T h = trial_.end - t();
     jumps_.rejected(trial_.end, error, control_.failures() + 1, attempts());
-    if (by_starter() && step_.h() <= shortest() && !jumps_.suspects())
-      return finite && may_force() ? force() : stall(finite);
+    const bool is_last_resort = by_starter() || gear_.is_implicit();
+    if (is_last_resort && step_.h() <= shortest() && !jumps_.suspects()) {
+      if (!gear_.gives_way()) return finite && may_force() ? force() : stall(finite);
+      follow_gear();
+      return State::review;
+    }
     ++counters().rejected;
     if (!finite) {
       if (const auto k = runaway_.overflowing()) return blow_up(*k);
-    } else if (cap_.after_rejected(h)) {
-      limit_step();
     }
+    if (gear_.is_implicit()) {
+      if (gear_.rejected(std::min(h, step_.h()), error)) follow_gear();
+      return State::review;
+    }
+    const bool measured = finite && cap_.after_rejected(h);
     control_.rejected(std::min(h, step_.h()), error, by_starter() || !finite);
+    if (measured) weigh_stiffness(h);
     return State::review;
   }
 
@@ -309,11 +357,12 @@ class AdaptiveDriver {
     const double most = control_.failures() >= trusted_overruns ? 0.5 : least_overrun_cut;
     const T distance = std::min(T(crossing - t()), T((trial_.end - t()) * most));
     watch_.foresee(t() + distance);
-    control_.overran(by_starter() ? T(distance * overreach) : infinity<T>());
+    control_.overran(by_starter() || gear_.is_implicit() ? T(distance * overreach) : infinity<T>());
     return State::review;
   }
 
   bool may_force() {
+    if (!trial_.is_solved) return false;
     const T* errors = trial_.stepper->error(trial_.end, step_.end_slope(), trial_.whole);
     return rounding_.may_force(errors, trial_.end, margin());
   }
@@ -326,6 +375,7 @@ class AdaptiveDriver {
   /// No shorter step is possible, or none helps.
   State stall(bool finite) {
     if (const auto k = runaway_.diverging(shortest())) return blow_up(*k);
+    if (finite && !trial_.is_solved) return fail(explain_divergence(step_, true));
     return fail(finite ? explain_singularity(step_) : explain_fault(step_, step_.reads().fault));
   }
 
@@ -373,15 +423,39 @@ class AdaptiveDriver {
                         T(std::max(step_.h(), step_.previous_h()) / 4));
   }
 
-  /// Takes the least of what the user, stability and the guides allow.
-  void limit_step() {
-    StepLimit<T> limit{std::min(longest_, cap_.longest()), cap_.binds()};
+  /// After the cap has measured the stiffness at the explicit step h.
+  bool weigh_stiffness(const T& h) {
+    const bool changes = gear_.may_change() && gear_.consider(cap_.rate(), h, allowed().longest);
+    limit_step();
+    return changes;
+  }
+
+  bool changes_stepper() override {
+    return gear_.may_change() && cap_.after_setback() && weigh_stiffness(step_.h());
+  }
+
+  /// After the gear has changed its limit, or gone back to explicit steps.
+  void follow_gear() {
+    if (!gear_.is_implicit()) cap_.resume(control_.wanted());
+    limit_step();
+  }
+
+  /// The least of what the user and the guides allow.
+  StepLimit<T> allowed() {
+    StepLimit<T> limit{longest_};
     for (const auto& guide : parts_.guides) {
       const Allowance<T> allowance = guide->allow(t(), schedule_.next().t);
       limit.longest = std::min(limit.longest, allowance.longest);
       limit.until = std::min(limit.until, allowance.until);
       if (!allowance.doubt.empty()) parts_.record.cast_doubt(t(), allowance.doubt);
     }
+    return limit;
+  }
+
+  void limit_step() {
+    StepLimit<T> limit = allowed();
+    limit.longest = std::min(limit.longest, gear_.is_implicit() ? gear_.longest() : cap_.longest());
+    limit.stiff = cap_.binds();
     control_.set_limit(limit);
   }
 
@@ -398,6 +472,7 @@ class AdaptiveDriver {
   StepControl<T> control_;
   StartControl<T> start_control_;
   StabilityCap<T> cap_;
+  Gear<T> gear_;
   Schedule<T> schedule_;
   Watch<T> watch_;
   JumpSearch<T> jumps_;

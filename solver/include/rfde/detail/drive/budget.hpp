@@ -21,6 +21,7 @@ class Budget {
         norm_(norm),
         end_(parts.task.problem.t_end),
         most_evaluations_(parts.round.most_evaluations),
+        is_automatic_(parts.is_automatic),
         chosen_(parts.options.max_steps > 0),
         most_(chosen_ ? parts.options.max_steps : most_solver_steps),
         inspected_{0, step_.t()},
@@ -40,19 +41,20 @@ class Budget {
   }
 
   /// Why the end is out of reach at the present pace, if it is.
-  std::optional<Outcome> inspect() {
+  std::optional<Outcome> inspect(bool is_explicit) {
     const Mark since = std::exchange(inspected_, {steps(), step_.t()});
     const double left = steps_left(since);
     const T h = (step_.t() - since.t) / static_cast<Index>(steps() - since.steps);
     const auto bearable = static_cast<double>(chosen_ ? most_ - steps() : most_stiff_steps);
-    const double rate = left > bearable ? stiffness(h) : 0;
+    const double rate = is_explicit && left > bearable ? stiffness(h) : 0;
     stiff_inspections_ = rate > 0 ? stiff_inspections_ + 1 : 0;
     if (stiff_inspections_ >= lasting) {
       return Outcome{
           Status::too_stiff,
           "the problem is too stiff for an explicit method: at t = " + text(step_.t(), 6) +
               " a decay rate of " + text(rate, 2) + " holds the step at " + text(h, 2) + ", and " +
-              text(left, 2) + " more steps would be needed; set max_steps to allow them"};
+              text(left, 2) + " more steps would be needed; set max_steps to allow them" +
+              (is_automatic_ ? "" : ", or name an implicit method or none")};
     }
     if (steps() < trend_.steps + trend_steps) return {};
     const double needed = steps_left(std::exchange(trend_, inspected_));
@@ -100,6 +102,7 @@ class Budget {
   const ErrorNorm<T>& norm_;
   T end_;
   std::size_t most_evaluations_;
+  bool is_automatic_;
   bool chosen_;  ///< The user has set the limit.
   std::size_t most_;
   Mark inspected_;

@@ -66,7 +66,13 @@ Outcome explain_sliding(const Step<T>& step) {
 }
 
 template <class T>
-Outcome explain_divergence(const Step<T>& step) {
+Outcome explain_divergence(const Step<T>& step, bool is_implicit) {
+  if (is_implicit) {
+    return {Status::newton_failed,
+            "Newton's method finds no solution of the stage equations in the step from t = " +
+                text(step.t()) + " with h = " + text(step.h(), rough_digits + 1) +
+                "; the step may be too long, or f may not be smooth there"};
+  }
   return {Status::starter_diverged,
           "the starter's iteration diverges in the step from t = " + text(step.t()) +
               ": h = " + text(step.h(), rough_digits + 1) + " is too long for this equation"};

@@ -18,6 +18,11 @@ class FixedDriver {
       : parts_(parts),
         problem_(parts.task.problem),
         step_(parts.step),
+        stepper_(parts.implicit ? static_cast<Stepper<T>&>(parts.implicit->stepper)
+                                : parts.stepper),
+        starter_(parts.implicit ? static_cast<Stepper<T>&>(parts.implicit->starter)
+                                : parts.starter),
+        last_abscissa_(static_cast<double>(step_.table().last_abscissa())),
         // Two beyond the uniform order, since the global order may be one more than that.
         schedule_(problem_, parts.options.ignore_breaks ? -1 : parts.method.order + 2, true) {}
 
@@ -56,8 +61,7 @@ class FixedDriver {
     step_.limit_evaluations(to.t - schedule_.margin(to.t));
 
     // The starter also takes the last steps if their stages would lie past the end.
-    const double overhang =
-        static_cast<double>(step_.table().last_abscissa()) - (keep_clear(to) ? clear_of_end : 1);
+    const double overhang = last_abscissa_ - (keep_clear(to) ? clear_of_end : 1);
     const std::size_t tail =
         std::min(grid.count, static_cast<std::size_t>(std::max(0.0, std::ceil(overhang))));
     std::size_t done = 0;
@@ -68,7 +72,7 @@ class FixedDriver {
       done = start({grid, 0, 1, clear});
     }
     while (outcome_.ok() && done + tail < grid.count)
-      done += take(parts_.stepper, {grid, done, grid.count - tail - done});
+      done += take(stepper_, {grid, done, grid.count - tail - done});
     while (outcome_.ok() && done < grid.count) done += start({grid, done, 1, true});
   }
 
@@ -84,16 +88,16 @@ class FixedDriver {
     const Reads<T>& reads = step_.reads();
     if (reads.doubt != nullptr) parts_.record.cast_doubt(from, reads.doubt);
     if (reads.advance.amount > advance_.amount) advance_ = reads.advance;
-    if (taken.count == stretch.count) return taken.count;
+    if (taken.count == stretch.count || taken.paused) return taken.count;
     const bool advanced = !reads.fault && reads.advance.amount > step_.h();
-    outcome_ = taken.diverged ? explain_divergence(step_)
+    outcome_ = taken.diverged ? explain_divergence(step_, parts_.method.implicit)
                : advanced     ? explain_advance(reads.advance)
                               : explain_fault(step_, reads.fault);
     return taken.count;
   }
 
   std::size_t start(const Stretch<T>& stretch) {
-    const std::size_t count = take(parts_.starter, stretch);
+    const std::size_t count = take(starter_, stretch);
     parts_.record.counters.starts += count;
     return count;
   }
@@ -124,6 +128,9 @@ class FixedDriver {
   Parts<T>& parts_;
   const ProblemFacts<T>& problem_;
   Step<T>& step_;
+  Stepper<T>& stepper_;
+  Stepper<T>& starter_;
+  double last_abscissa_;
   Schedule<T> schedule_;
   Advance<T> advance_;  ///< The furthest of the whole solve.
   Outcome outcome_;

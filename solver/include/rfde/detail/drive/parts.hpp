@@ -1,11 +1,13 @@
 // The parts that every solve has, whichever driver runs it.
 #pragma once
 
+#include <rfde/detail/control/method_choice.hpp>
 #include <rfde/detail/control/pace.hpp>
 #include <rfde/detail/drive/output.hpp>
 #include <rfde/detail/drive/storage.hpp>
 #include <rfde/detail/drive/task.hpp>
 #include <rfde/detail/step/explicit_stepper.hpp>
+#include <rfde/detail/step/implicit_stepper.hpp>
 #include <rfde/detail/step/starter.hpp>
 
 #include <algorithm>
@@ -33,16 +35,40 @@ struct Parts {
         options(how),
         round(ties),
         method(MethodData::of(how.method)),
+        is_automatic(!MethodData::is_named(how.method) && how.steps == 0),
         storage(policy),
         record(result),
         output(result, how),
-        step(result.past, rules, task.kernel.equation, method.cached<Table<T>>()),
+        step(result.past, rules, task.kernel.equation, method.cached<Table<T>>(), most_stages()),
         probe(step),
         stepper(step, probe, task.kernel, method, task.span()),
         starter(step, method) {
+    if (method.implicit) use_implicit(method);
     if (task.guide && options.steps == 0) guides.push_back(task.guide(options));
     if (round.follows)
       guides.push_back(std::make_unique<PaceGuide<T>>(*round.follows, round.share));
+  }
+
+  /// The steps from here on are of this method. It is the same one at each call.
+  void use_implicit(const MethodData& other) {
+    if (!implicit) {
+      implicit = std::make_unique<ImplicitSteppers<T>>(step, probe, other, task.jacobian,
+                                                       task.sparsity, task.span(), record.counters);
+    }
+    step.change_method(other.cached<Table<T>>(), true);
+  }
+
+  /// The first slope of an implicit step was that of the piece before, and an explicit one needs f.
+  void use_explicit() {
+    step.change_method(method.cached<Table<T>>(), false);
+    step.open();
+  }
+
+  [[nodiscard]] int most_stages() const {
+    const int other = is_automatic      ? most_automatic_stages
+                      : method.implicit ? starter_points(method)
+                                        : 0;
+    return std::max(method.stages, other);
   }
 
   /// How many steps may be taken before the next call. 0 means that max_memory is reached.
@@ -69,6 +95,7 @@ struct Parts {
   const Options<T>& options;
   const Round<T>& round;
   const MethodData& method;
+  bool is_automatic;  ///< The solve may change to an implicit method.
   const Storage<T>& storage;
   Record<T>& record;
   Output<T> output;
@@ -76,6 +103,7 @@ struct Parts {
   Probe<T> probe;
   ExplicitStepper<T> stepper;
   Starter<T> starter;
+  std::unique_ptr<ImplicitSteppers<T>> implicit;
   std::vector<std::unique_ptr<Guide<T>>> guides;
 };
 

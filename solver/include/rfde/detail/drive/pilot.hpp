@@ -25,13 +25,23 @@ T supervised_step() {
   return roundings * epsilon<T>();
 }
 
+/// Hears that a start was far too long, and may change to another stepper.
+class SetbackListener {
+ public:
+  virtual bool changes_stepper() = 0;
+
+ protected:
+  ~SetbackListener() = default;
+};
+
 /// It owns no rule: it puts the steppers' questions to step control and to the watch. A step is
 /// ordinary if it meets the tolerance and nothing else happens in it.
 template <class T>
 class Pilot {
  public:
-  Pilot(const ErrorNorm<T>& norm, StepControl<T>& control, StartControl<T>& start, Watch<T>& watch)
-      : norm_(norm), control_(control), start_(start), watch_(watch) {}
+  Pilot(const ErrorNorm<T>& norm, StepControl<T>& control, StartControl<T>& start, Watch<T>& watch,
+        SetbackListener& listener)
+      : norm_(norm), control_(control), start_(start), watch_(watch), listener_(listener) {}
 
   void allow(const Leg<T>& leg) { leg_ = leg; }
 
@@ -42,11 +52,17 @@ class Pilot {
                                    bool started = false) {
     const Table<T>& next =
         started ? control_.started(step.h(), error) : control_.accepted(step.h(), error);
+    commit(step, slopes, end);
+    return next;
+  }
+
+  /// The same if step control has been told already.
+  template <class Slopes>
+  RFDE_FLAT void commit(Step<T>& step, Slopes& slopes, const T& end) {
     watch_.move_on(step.reads());
     step.keep_length(end);
     step.accept(end, slopes);
     slopes.keep_end_slope();
-    return next;
   }
 
   // What a kernel asks.
@@ -76,7 +92,11 @@ class Pilot {
     return start_.heeds_crossings() && watch_.crossed(step.reads());
   }
   SweepAdvice<T> advise(const Step<T>& step, const Sweep<T>& sweep) {
-    return start_.advise(step, sweep);
+    using Action = typename SweepAdvice<T>::Action;
+    SweepAdvice<T> advice = start_.advise(step, sweep);
+    if (advice.action == Action::start_over && listener_.changes_stepper())
+      advice.action = Action::give_way;
+    return advice;
   }
 
  private:
@@ -84,6 +104,7 @@ class Pilot {
   StepControl<T>& control_;
   StartControl<T>& start_;
   Watch<T>& watch_;
+  SetbackListener& listener_;
   Leg<T> leg_{};
 };
 

@@ -62,7 +62,7 @@ struct Record {
   std::vector<MethodChange<T>> method_changes{};
 
   void cast_doubt(const T& from, const std::string& reason) {
-    if (doubt) return;
+    if (doubt && doubt->from <= from) return;
     doubt = {from, reason};
     warnings.push_back("from t = " + text(from) + " the solution may be wrong: " + reason);
   }

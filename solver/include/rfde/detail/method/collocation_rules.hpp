@@ -15,6 +15,11 @@ enum class Nodes { radau, gauss };
 /// With more nodes, coefficients in powers of α lose more digits than the order gains.
 inline constexpr int max_points = 16;
 
+/// Two beyond the uniform order, since the global order may be one more than that.
+inline int starter_points(const MethodData& method) {
+  return std::min({method.degree, method.order + 2, max_points});
+}
+
 /// `count` nodes in [0, 1), ascending. Any distinct nodes keep the order, so double will do.
 std::vector<double> collocation_nodes(Nodes kind, int count);
 
@@ -31,9 +36,7 @@ struct CollocationRule {
 template <class T>
 class CollocationRules {
  public:
-  /// Two nodes beyond the uniform order, since the global order may be one more than that.
-  explicit CollocationRules(const MethodData& method)
-      : points_(std::min({method.degree, method.order + 2, max_points})) {
+  explicit CollocationRules(const MethodData& method) : points_(starter_points(method)) {
     for (const Nodes kind : {Nodes::radau, Nodes::gauss}) {
       for (int m = 1; m <= points_; ++m) {
         CollocationRule<T>& rule = rules_[static_cast<int>(kind)].emplace_back();

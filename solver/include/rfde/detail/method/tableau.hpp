@@ -1,6 +1,7 @@
 // The exact coefficients of a method.
 #pragma once
 
+#include <rfde/detail/method/tableau_limits.hpp>
 #include <rfde/method.hpp>
 
 #include <boost/multiprecision/cpp_bin_float.hpp>
@@ -46,9 +47,6 @@ struct Tableau {
   /// What was added to a plain Butcher tableau, in sentences. Empty for any other.
   std::vector<std::string> derived;
 };
-
-inline constexpr int max_stages = 32;
-inline constexpr int max_degree = 24;
 
 /// Checks the shape, the limits, c ≥ 0 and continuity at α = 0. Short `previous` and `current`
 /// lists are padded with zeros. Throws std::invalid_argument with the field and the rule.

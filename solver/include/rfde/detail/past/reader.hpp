@@ -63,12 +63,23 @@ struct Source {
   int degree;
 };
 
+/// Moves what is read at a delay above zero, for differences of f.
+template <class T>
+class Disturbance {
+ public:
+  virtual Source<T> disturb(const Source<T>& source, const T& delay) = 0;
+
+ protected:
+  ~Disturbance() = default;
+};
+
 /// The only writer of its Reads. It never changes the trajectory, so several may share one.
 template <class T>
 class Reader {
  public:
-  Reader(const Trajectory<T>& past, const ReadRules<T>& rules, Front<T>& front)
-      : past_(past), rules_(rules), front_(front) {}
+  Reader(const Trajectory<T>& past, const ReadRules<T>& rules, Front<T>& front,
+         Disturbance<T>* disturbance = nullptr)
+      : past_(past), rules_(rules), front_(front), disturbance_(disturbance) {}
 
   [[nodiscard]] const Trajectory<T>& past() const { return past_; }
   [[nodiscard]] const ReadRules<T>& rules() const { return rules_; }
@@ -161,14 +172,17 @@ class Reader {
  private:
   /// A read that the lane's cursor could not answer.
   [[gnu::noinline]] Source<T> search(std::size_t k, T s, T t, int stage);
+  Source<T> locate(Lane<T>& lane, const T& s, const T& t, int stage);
   Source<T> fail(Status cause, const T& s, const T& t);
   Source<T> from_function(const T& s);
 
   const Trajectory<T>& past_;
   ReadRules<T> rules_;
   Front<T>& front_;
+  Disturbance<T>* disturbance_;
   Reads<T> reads_;
-  std::size_t lane_count_ = 0;  ///< lanes.size(), without the arithmetic.
+  /// The lanes on the quick path: all of them, or none if reads are disturbed.
+  std::size_t lane_count_ = 0;
   // Where the pieces lie, one load closer than through the trajectory.
   const Knot<T>* knots_ = past_.pieces().knots();
   const T* slots_ = past_.pieces().rows(0);

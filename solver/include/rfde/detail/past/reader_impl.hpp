@@ -8,10 +8,18 @@ namespace rfde::detail {
 template <class T>
 Source<T> Reader<T>::search(std::size_t k, T s, T t, int stage) {
   if (k >= lane_count_) {
+    if (k >= reads_.lanes.size()) reads_.lanes.resize(k + 1);
+    if (disturbance_ != nullptr) {
+      const Source<T> source = locate(reads_.lanes[k], s, t, stage);
+      return s < t ? disturbance_->disturb(source, t - s) : source;
+    }
     lane_count_ = k + 1;
-    reads_.lanes.resize(lane_count_);
   }
-  Lane<T>& lane = reads_.lanes[k];
+  return locate(reads_.lanes[k], s, t, stage);
+}
+
+template <class T>
+inline Source<T> Reader<T>::locate(Lane<T>& lane, const T& s, const T& t, int stage) {
   lane.argument = s;
   if (s >= t) {
     if (t <= rules_.exact_until && s - t > rules_.rounding)

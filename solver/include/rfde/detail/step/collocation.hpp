@@ -65,20 +65,6 @@ class Collocation {
     interpolate(gauss, false);
   }
 
-  /// Changes the step and keeps the polynomial.
-  void rescale(const T& h) {
-    if (h == step_.h()) return;
-    const T ratio = h / step_.h();
-    T factor = 1;
-    T* row = step_.draft();
-    for (int power = step_.piece().degree; power > 0; --power) {
-      factor *= ratio;
-      row += n_;
-      each(n_, [&](Index k) { row[k] *= factor; });
-    }
-    step_.resize(h);
-  }
-
   /// Leaves the step's end value and slopes where the method itself would have.
   void hand_over() {
     const Piece<T> piece = step_.piece();

@@ -4,6 +4,7 @@
 #include <rfde/detail/step/probe.hpp>
 #include <rfde/detail/step/step.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -36,6 +37,16 @@ void estimate_by_null_rules(const Step<T>& step, const T& time, const T* slope, 
     for (const V& sum : sums) worst = larger(worst, magnitude(sum));
     put<V>(out + k, worst * step.h());
   });
+}
+
+/// The errors of steps of length h are summed over a part of the interval that is about as long as
+/// an error lives in a stable problem; but not over so many that their roundings would set the
+/// step.
+template <class T>
+T summing_length(const T& span, const T& h) {
+  constexpr int parts = 30;
+  constexpr int most_steps = 10'000;
+  return std::clamp(T(span / parts), h, T(most_steps * h));
 }
 
 /// The largest defect at `time` and at two points before, for a method without null rules. The

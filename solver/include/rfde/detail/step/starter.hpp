@@ -27,6 +27,7 @@ struct SweepAdvice {
     raise,       ///< Sweep with one more node,
     repeat,      ///< or with as many,
     start_over,  ///< or from the line through y.
+    give_way,    ///< The driver has changed to another stepper.
   };
   Action action;
   T h;
@@ -78,13 +79,14 @@ class Starter final : public Stepper<T> {
       if (done.whole && m == collocation_.points()) break;
       const SweepAdvice<T> advice = pilot.advise(step_, done);
       if (advice.action == Action::finish) break;
+      if (advice.action == Action::give_way) return {Proposal<T>::Kind::none};
       if (advice.action == Action::start_over) {
         step_.reader().clear();
         step_.resize(advice.h);
         collocation_.set_line();
         m = 2;
       } else {
-        collocation_.rescale(advice.h);
+        step_.rescale(advice.h);
         m += advice.action == Action::raise ? 1 : 0;
       }
     }

@@ -30,20 +30,24 @@ struct StepRows {
 template <class T>
 class Step final : public Front<T> {
  public:
+  /// No table of the solve has more than `most_stages`.
   Step(Trajectory<T>& past, const ReadRules<T>& rules, const Equation<T>& equation,
-       const Table<T>& table)
+       const Table<T>& table, int most_stages)
       : pieces_(past.pieces()),
         reader_(past, rules, *this),
         equation_(equation),
         table_(&table),
-        memory_(single_rows + 2 * (table.stages + 1), stride()),
+        most_stages_(most_stages),
+        first_is_stage_(table.c[0] == 0),
+        memory_(single_rows + 2 * (most_stages + 1), stride()),
         rows_{memory_[0], memory_[1],           memory_[2],
-              memory_[3], memory_[single_rows], memory_[single_rows + table.stages + 1]} {}
+              memory_[3], memory_[single_rows], memory_[single_rows + most_stages + 1]} {}
 
   [[nodiscard]] const Trajectory<T>& past() const { return reader_.past(); }
   [[nodiscard]] const ReadRules<T>& rules() const { return reader_.rules(); }
   [[nodiscard]] const Equation<T>& equation() const { return equation_; }
   [[nodiscard]] const Table<T>& table() const { return *table_; }
+  [[nodiscard]] int most_stages() const { return most_stages_; }
   [[nodiscard]] Index dimension() const { return pieces_.dimension(); }
   [[nodiscard]] Index stride() const { return pieces_.stride(); }
 
@@ -66,9 +70,10 @@ class Step final : public Front<T> {
   [[nodiscard]] const T* y() const { return rows_.y; }
   [[nodiscard]] const T* y_next() const { return rows_.y_next; }
   [[nodiscard]] const T* end_slope() const { return rows_.end_slope; }
-  /// f at the start of the step. It is the first K if c₁ = 0, and has a row of its own otherwise.
+  /// f at the start of the step. It is the first K of an explicit method with c₁ = 0, and has a
+  /// row of its own otherwise.
   [[nodiscard]] const T* first_slope() const {
-    return table_->c[0] == 0 ? rows_.current + stride() : memory_[single_rows - 1];
+    return first_is_stage_ ? rows_.current + stride() : memory_[single_rows - 1];
   }
   /// Slope j of the 2s + 1 on which the table's rows are weights.
   [[nodiscard]] const T* slope(int j) const {
@@ -94,6 +99,14 @@ class Step final : public Front<T> {
     earliest_ = earliest;
     latest_ = infinity<T>();
     carry_ = 0;
+    continues_ = false;
+  }
+  /// The solve goes on with another method, from the same first slope.
+  void change_method(const Table<T>& table, bool is_implicit) {
+    const T* slope = first_slope();
+    first_is_stage_ = !is_implicit && table.c[0] == 0;
+    copy_row(slope, dimension(), writable_first_slope());
+    table_ = &table;
     continues_ = false;
   }
   void limit_evaluations(const T& latest) { latest_ = latest; }
@@ -146,6 +159,19 @@ class Step final : public Front<T> {
     h_ = h;
     scale_ = 1 / h;
   }
+  /// Changes the step and keeps the polynomial.
+  void rescale(const T& h) {
+    if (h == h_) return;
+    const T ratio = h / h_;
+    T factor = 1;
+    T* row = draft();
+    for (int power = degree_; power > 0; --power) {
+      factor *= ratio;
+      row += stride();
+      each(stride(), [&](Index k) { row[k] *= factor; });
+    }
+    resize(h);
+  }
   /// The next step is one of this table.
   void use(const Table<T>& table) {
     table_ = &table;
@@ -165,6 +191,12 @@ class Step final : public Front<T> {
     ++evaluations_;
     equation_(reader_, inside(time), now, out);
   }
+  /// The same for a stage, whose reads inside the step go to the polynomial of that row.
+  void evaluate_stage(int row, const T& time, const T* now, T* out) {
+    reading_row_ = row;
+    evaluate(time, now, out);
+    reading_row_ = no_stage;
+  }
   /// For the evaluations that a kernel makes itself.
   void count(std::size_t evaluations) { evaluations_ += evaluations; }
 
@@ -178,13 +210,26 @@ class Step final : public Front<T> {
 
   /// Fills `out` with the polynomial of a row of the table.
   void build(int row, T* out) const;
+  /// Fills `out` with its value at the row's own end.
+  void combine(int row, T* out) const { add_slopes(row, rows_.y, h_, out); }
+  void slopes_changed() { built_stage_ = no_stage; }
+  void build_piece() { build(table_->stages, draft()); }
+  /// Makes the piece, the end value and the mean slope from the slopes.
+  void complete() {
+    build_piece();
+    std::fill_n(rows_.current, stride(), T(0));
+    add_slopes(table_->stages, rows_.current, T(1), rows_.current);
+    each(dimension(), [&](Index k) { rows_.y_next[k] = rows_.y[k] + h_ * rows_.current[k]; });
+  }
 
   /// A stage's own polynomial is built only if f reads inside the step.
   Piece<T> front_piece(int stage) override {
     Piece<T> result = piece();
+    if (stage == no_stage) stage = reading_row_;
     if (stage == no_stage) return result;
     if (built_stage_ != stage) {
-      if (stage_rows_.size() == 0) stage_rows_ = Buffer<T>((table_->powers + 1) * stride());
+      const std::size_t size = (table_->powers + 1) * stride();
+      if (stage_rows_.size() < size) stage_rows_ = Buffer<T>(size);
       build(stage, stage_rows_.data());
       built_stage_ = stage;
     }
@@ -198,10 +243,21 @@ class Step final : public Front<T> {
 
   T* writable_first_slope() { return const_cast<T*>(first_slope()); }
 
+  void add_slopes(int row, const T* base, const T& length, T* out) const {
+    const T* weights = table_->end(row);
+    const std::vector<int>& used = table_->used[row];
+    each_pack<T>(dimension(), [&]<class V>(Index k, V sum) {
+      for (const int j : used) sum += weights[j] * get<V>(slope(j) + k);
+      put<V>(out + k, get<V>(base + k) + length * sum);
+    });
+  }
+
   Pieces<T>& pieces_;
   Reader<T> reader_;
   Equation<T> equation_;
   const Table<T>* table_;
+  int most_stages_;
+  bool first_is_stage_;
   Scratch<T> memory_;
   StepRows<T> rows_;
 
@@ -215,6 +271,7 @@ class Step final : public Front<T> {
   bool continues_ = false;
   std::size_t evaluations_ = 0;
 
+  int reading_row_ = no_stage;
   int built_stage_ = no_stage;
   Buffer<T> stage_rows_;
 };

@@ -39,6 +39,7 @@ struct Stretch {
 struct Taken {
   std::size_t count;
   bool diverged = false;  ///< An iteration did not converge.
+  bool paused = false;    ///< Nothing has failed, but the reads have something to report.
 };
 
 /// What an adaptive step should be like. All are lengths from its start.
@@ -55,6 +56,9 @@ struct Aim {
 /// between its last node and its end. The last of 16 Radau nodes lies at 0.994.
 inline constexpr double overreach = 1.005;
 
+/// The error of a step whose stage equations were not solved, in units of the tolerance.
+inline constexpr double unsolved_error = 1e12;
+
 template <class T>
 struct Proposal {
   enum class Kind {
@@ -62,6 +66,7 @@ struct Proposal {
     none,      ///< The pilot has accepted all that was proposed.
     open,      ///< The step's piece is ready.
     closed,    ///< So are its end slope and its `error`.
+    failed,    ///< There is no piece. The `error` is infinite if f was not finite.
   };
   Kind kind;
   T last_node{};     ///< The latest time at which f went into the piece.

@@ -31,7 +31,7 @@ class Scratch {
 
  private:
   /// Enough for all rows of a step of the default method in four dimensions.
-  static constexpr std::size_t inside = std::is_same_v<T, double> ? 80 : 0;
+  static constexpr std::size_t inside = std::is_same_v<T, double> ? 88 : 0;
 
   alignas(Buffer<T>::alignment) std::array<T, inside> small_;
   std::ptrdiff_t stride_;

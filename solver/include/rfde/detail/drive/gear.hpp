@@ -1,0 +1,163 @@
+// Which kind of step an adaptive solve takes, and the control of the implicit ones.
+#pragma once
+
+#include <rfde/detail/control/growth_guard.hpp>
+#include <rfde/detail/control/implicit_control.hpp>
+#include <rfde/detail/control/method_choice.hpp>
+#include <rfde/detail/drive/diagnosis.hpp>
+#include <rfde/detail/drive/parts.hpp>
+
+#include <limits>
+#include <optional>
+#include <string>
+
+namespace rfde::detail {
+
+/// A named method stays as it is. Otherwise the solve begins with explicit steps, and this changes
+/// to implicit ones and back as MethodChoice advises.
+template <class T>
+class Gear {
+ public:
+  Gear(Parts<T>& parts, const ErrorNorm<T>& norm, StepControl<T>& control)
+      : parts_(parts), step_(parts.step), norm_(norm), control_(control) {
+    if (parts.method.implicit) engage();
+  }
+
+  [[nodiscard]] bool is_implicit() const { return is_implicit_; }
+  /// Whether a measure of the stiffness could lead to implicit steps.
+  [[nodiscard]] bool may_change() const { return parts_.is_automatic && !is_implicit_; }
+  /// The longest implicit step that follows every growing mode.
+  [[nodiscard]] T longest() const {
+    return is_implicit_ ? implicit_->guard.longest() : infinity<T>();
+  }
+
+  /// The explicit step is h, at this spectral radius. Returns whether implicit ones now follow.
+  bool consider(double rate, const T& h, const T& longest) {
+    if (!may_change() || !(rate > 0)) return false;
+    const T first = choice().implicit_step({rate, h, longest, work()});
+    if (first == 0) return false;
+    const Method& method = collocation_method(Nodes::radau, automatic_stages(rtol()));
+    parts_.use_implicit(MethodData::of(method));
+    engage();
+    choice_->begin(work());
+    control_.change_method(first);
+    note_change(method);
+    return true;
+  }
+
+  /// For an implicit step of length h, before it is accepted.
+  void plan_next(const T& h, double error) {
+    const bool may_grow = !newton().has_laboured();
+    control_.accepted_implicit(
+        implicit_->control.after_accepted(h, control_.wanted(), error, may_grow), error);
+  }
+
+  /// After the implicit step from that time is accepted. These two return whether the limit on the
+  /// step has changed.
+  bool accepted(const T& from) {
+    const bool searches = implicit_->guard.note(newton().linear(), from, work());
+    if (searches) search();
+    return weigh(step_.t() - from) || searches;
+  }
+
+  bool rejected(const T& h, double error) {
+    control_.rejected_implicit(implicit_->control.after_rejected(h, error));
+    return weigh(T(0));
+  }
+
+  void break_off() {
+    if (is_implicit_) implicit_->control.restart();
+  }
+
+  /// Where no shorter implicit step is possible, the explicit method knows better what to do.
+  bool gives_way() {
+    if (!is_implicit_ || !parts_.is_automatic) return false;
+    disengage();
+    return true;
+  }
+
+  void finish() {
+    if (is_implicit_) search();
+  }
+
+ private:
+  struct Implicit {
+    ImplicitControl<T> control;
+    GrowthGuard<T> guard;
+  };
+
+  [[nodiscard]] Newton<T>& newton() { return parts_.implicit->newton; }
+  [[nodiscard]] double rtol() const {
+    return std::max(loosest_tolerance(parts_.options), static_cast<double>(epsilon<T>()));
+  }
+  [[nodiscard]] double work() const {
+    return static_cast<double>(parts_.evaluations()) +
+           (parts_.implicit ? parts_.implicit->newton.overhead() : 0);
+  }
+
+  MethodChoice<T>& choice() {
+    const Task<T>& task = parts_.task;
+    const bool is_cheap = task.jacobian || !task.sparsity.empty();
+    if (!choice_) {
+      choice_.emplace(step_, norm_, parts_.method, task.problem.t_end, rtol(),
+                      is_cheap ? 0 : static_cast<double>(task.dimension));
+    }
+    return *choice_;
+  }
+
+  void engage() {
+    const MethodData& method = parts_.implicit->method;
+    implicit_.emplace(
+        Implicit{{method, control_.long_step()}, {step_, method, parts_.task.problem.t_end}});
+    newton().forget();
+    is_implicit_ = true;
+  }
+
+  void disengage() {
+    search();
+    choice_->end(work());
+    control_.change_method(choice_->explicit_step(control_.wanted()));
+    is_implicit_ = false;
+    parts_.use_explicit();
+    note_change(parts_.options.method);
+  }
+
+  /// Returns whether it has gone back to explicit steps.
+  bool weigh(const T& gained) {
+    if (!parts_.is_automatic) return false;
+    if (const auto linear = newton().linear();
+        std::exchange(measured_, linear.serial) != linear.serial)
+      choice_->measure(linear.entries, step_.h());
+    if (!choice_->regrets(gained, work())) return false;
+    disengage();
+    return true;
+  }
+
+  void search() {
+    const auto loss = implicit_->guard.search();
+    if (!loss) return;
+    parts_.record.cast_doubt(
+        loss->from, "the equation becomes unstable there, with a mode that grows at a rate of " +
+                        text(loss->rate, 2) +
+                        ", and long implicit steps have damped it; a max_step below " +
+                        text(implicit_->guard.longest(), 2) + " follows it");
+  }
+
+  /// A trial that took no step leaves no trace.
+  void note_change(const Method& method) {
+    std::vector<MethodChange<T>>& changes = parts_.record.method_changes;
+    if (!changes.empty() && changes.back().t == step_.t()) return changes.pop_back();
+    changes.push_back({step_.t(), method.name()});
+  }
+
+  Parts<T>& parts_;
+  const Step<T>& step_;
+  const ErrorNorm<T>& norm_;
+  StepControl<T>& control_;
+  bool is_implicit_ = false;
+  std::optional<MethodChoice<T>> choice_;
+  std::optional<Implicit> implicit_;
+  std::size_t measured_ = 0;  ///< The Jacobian that the choice has seen last.
+};
+
+}  // namespace rfde::detail
