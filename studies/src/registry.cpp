@@ -17,7 +17,7 @@ std::vector<Study> make_studies() {
   constexpr auto single = Key::Kind::single;
   constexpr auto list = Key::Kind::list;
   // clang-format off
-  const Key methods{"method", list, "M,...", "Names, method files, or 'all' (default: the default method)"};
+  const Key methods{"method", list, "M,...", "Names, method files, 'all', or 'auto' (the default: the solver chooses)"};
   const Key solvers{"solver", list, "FILE,...", "Solver files: other programs to study, beside or instead of methods"};
   const Key time_limit{"time-limit", single, "SECONDS", "How long an outside solver may take for one run (default: 30)"};
   const Key problems{"problem", list, "P,...", "Names or model files"};
@@ -73,7 +73,7 @@ std::vector<Study> make_studies() {
       {10, "solve", "Solve a problem; adaptively unless --steps is given",
        "rfde solve mackey-glass --rtol 1e-9 --csv x.csv --plot x.svg",
        {{"problem", single, "PROBLEM", "A name or a model file"},
-        {"method", single, "M", "A name or a method file (default: the default method)"},
+        {"method", single, "M", "A name or a method file (default: 'auto', which turns implicit where that is cheaper)"},
         {"steps", single, "N", "Fixed steps instead of tolerances"},
         {"rtol", list, "R,...", "Relative tolerance, for all components or for each (default: 1e-6)"},
         {"atol", list, "A,...", "Absolute tolerance, likewise (default: 1e-6, or rtol if that is smaller)"},

@@ -1,5 +1,6 @@
 // Reports: their schema, their independence of threads, and checking them.
 #include <rfde/detail/child_process.hpp>
+#include <rfde/detail/method/method_data.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/report.hpp>
 
@@ -77,6 +78,21 @@ TEST(Reports, FollowTheSchemaAndReproduceWithAnyThreadCount) {
   }
   EXPECT_EQ(schema_errors(methods_report()), "");
   EXPECT_EQ(schema_errors(problems_report()), "");
+}
+
+TEST(Reports, RememberWhetherTheMethodWasNamed) {
+  const auto is_named_again = [](const std::string& members) {
+    const Request request =
+        read_request(parse_json(R"({"problem": "sine", )" + members + "}", "test"));
+    const Request again = read_request(parse_json(json_text(request_json(request)), "test"));
+    EXPECT_EQ(again.methods.at(0).label, request.methods.at(0).label);
+    return MethodData::is_named(again.methods.at(0).method);
+  };
+  EXPECT_FALSE(is_named_again(R"("study": "solve")"));
+  EXPECT_FALSE(is_named_again(R"("study": "work")"));
+  EXPECT_FALSE(is_named_again(R"("study": "work", "method": ["auto", "tsglm8-opt"])"));
+  EXPECT_TRUE(is_named_again(R"("study": "solve", "method": "tsglm8-opt")"));
+  EXPECT_TRUE(is_named_again(R"("study": "solve", "steps": 10)"));
 }
 
 TEST(Reports, TheSchemaRefusesDamage) {

@@ -24,7 +24,7 @@ TEST(OrderReduction, TheOrderIsStageOrderPlusOne) {
 TEST(OrderReduction, ShowsWhereTheParameterIsNotTheEigenvalue) {
   const Series series =
       stiff_study(request_for("stiff", "maset4", "stiff-exponential", R"("z-values": -0.1)")).at(0);
-  EXPECT_EQ(series.classical_order, 4);
+  EXPECT_EQ(series.nonstiff_order, 4);
   EXPECT_NEAR(uniform_order(series), 2, 0.2);
   expect_finished(series.runs);
   for (const auto& run : series.runs) {

@@ -293,8 +293,8 @@ Content stiff_content(const Field& report) {
             : " at fixed " + symbol("hλ");
   Content content{"Order reduction"};
   Table table{"Observed uniform orders" + condition +
-                  ", beside the classical order and the stage order + 1.",
-              {"method", "problem", "classical", "stage order + 1", "observed"},
+                  ", beside the order without stiffness and the stage order + 1.",
+              {"method", "problem", "non-stiff", "stage order + 1", "observed"},
               2};
   Fields stable;
   for (const Field& entry : series) {

@@ -55,6 +55,16 @@ Columns later_columns(const Fields& series) {
   return {"standing", "precision"};
 }
 
+/// Likewise, and only if some run took implicit steps.
+Columns newton_columns(const Fields& series) {
+  for (const Field& entry : series) {
+    for (const Field& run : entry["runs"].items()) {
+      if (run["factorisations"].number() > 0) return {"jacobians", "factorisations"};
+    }
+  }
+  return {};
+}
+
 Columns run_columns(const Columns& further) {
   Columns columns{"steps", "h", "evaluations", "status", "error.uniform", "error.discrete"};
   columns.insert(columns.end(), further.begin(), further.end());
@@ -64,10 +74,12 @@ Columns run_columns(const Columns& further) {
 /// A row for each run, between columns of its series.
 struct RunTable {
   Columns before, of_run, after;
+  Columns last_of_run{};
 
   [[nodiscard]] std::string header() const {
     Columns all = before;
-    for (const Columns* more : {&of_run, &after}) all.insert(all.end(), more->begin(), more->end());
+    for (const Columns* more : {&of_run, &after, &last_of_run})
+      all.insert(all.end(), more->begin(), more->end());
     return line(header_of(all));
   }
 
@@ -77,7 +89,8 @@ struct RunTable {
       for (const Field& run : entry["runs"].items()) {
         Cells cells = cells_of(entry, before);
         for (std::string& cell : cells_of(run, of_run)) cells.push_back(std::move(cell));
-        text += prefix + line(cells, cells_of(entry, after));
+        for (std::string& cell : cells_of(entry, after)) cells.push_back(std::move(cell));
+        text += prefix + line(cells, cells_of(run, last_of_run));
       }
     }
     return text;
@@ -130,7 +143,7 @@ std::string order_csv(const Json& report) {
   const RunTable table{
       order_columns(),
       run_columns(local ? Columns{"error.stage", "error.discrete_stage"} : Columns{}),
-      later_columns(series)};
+      later_columns(series), newton_columns(series)};
   return table.header() + table.rows(series);
 }
 
@@ -139,16 +152,19 @@ std::string stiff_csv(const Json& report) {
   const Field root(report);
   const Fields series = root.at("series").items();
   const RunTable table{order_columns(), run_columns({"z", "lambda", "stable"}),
-                       later_columns(series)};
+                       later_columns(series), newton_columns(series)};
   return "sweep," + table.header() + table.rows(series, "step,") +
          table.rows(root["stiffness"].items(), "stiffness,");
 }
 
 std::string work_csv(const Json& report) {
   using namespace render;
-  const RunTable table{
-      {"method", "problem"}, run_columns({"error.end", "tolerance", "seconds"}), {"verdict"}};
-  return table.header() + table.rows(Field(report).at("series").items());
+  const Fields series = Field(report).at("series").items();
+  const RunTable table{{"method", "problem"},
+                       run_columns({"error.end", "tolerance", "seconds"}),
+                       {"verdict"},
+                       newton_columns(series)};
+  return table.header() + table.rows(series);
 }
 
 std::string longrun_csv(const Json& report) { return render::long_run_csv(render::Field(report)); }

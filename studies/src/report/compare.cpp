@@ -187,6 +187,9 @@ class Comparer {
       return anything;
     }
     if (among(key, {"error_estimate", "reliable_until"})) return anything;
+    // Rounding decides when Newton's method counts as slow, and when another method as cheaper.
+    if (key == "method_changes") return anything;
+    if (among(key, {"jacobians", "factorisations"})) return {within_factor_ten.relative, 10};
     // Rounding may decide whether a verification takes one more solve.
     if (verified_ && among(key, {"evaluations", "steps", "steps_taken"})) return within_factor_ten;
     if (among(key, {"rounding_level", "estimated_error"})) return within_factor_ten;

@@ -49,6 +49,11 @@ void add_verification(Json& json, const std::optional<Verified>& verification) {
   json["reliable_until"] = verification->reliable_until;
 }
 
+void add_newton_work(Json& json, const std::optional<NewtonWork>& work) {
+  json["jacobians"] = work ? Json(work->jacobians) : Json();
+  json["factorisations"] = work ? Json(work->factorisations) : Json();
+}
+
 Json run_json(const Run& run) {
   Json json{{"steps", run.steps_known || run.steps > 0 ? Json(run.steps) : Json()},
             {"steps_taken", run.steps_known ? Json(run.steps_taken) : Json()},
@@ -57,6 +62,7 @@ Json run_json(const Run& run) {
             {"status", run.status},
             {"error", measures_json(run.error, 12)},
             {"rounding_level", number(run.rounding_level, 2)}};
+  add_newton_work(json, run.newton);
   if (!run.message.empty()) json["message"] = run.message;
   if (run.tolerance) json["tolerance"] = *run.tolerance;
   add_verification(json, run.verification);
@@ -160,6 +166,10 @@ Json solve_body(const SolveResult& result, const Request& request,
             {"steps", result.steps},
             {"rejected", result.rejected},
             {"t_end", result.t_end}};
+  add_newton_work(body, result.newton);
+  body["method_changes"] = Json::array();
+  for (const MethodChange<double>& change : result.method_changes)
+    body["method_changes"].push_back({{"t", change.t}, {"method", change.method}});
   add_verification(body, result.verification);
   body["components"] = result.components;
   body["x_end"] = result.x_end;
@@ -243,7 +253,8 @@ Json stiff_report(const Request& request) {
   for (std::size_t i = 0; i < all.size(); ++i) {
     const Series& series = all[i];
     body["series"][i].update({{"z", request.z},
-                              {"classical_order", series.classical_order},
+                              {"classical_order", series.nonstiff_order},
+                              {"nonstiff_order", series.nonstiff_order},
                               {"stage_order_plus_one", series.stage_order + 1}});
     body["stiffness"].push_back({{"method", series.method},
                                  {"problem", series.problem},

@@ -92,6 +92,25 @@ void write_aligned(std::size_t count,
   }
 }
 
+std::string newton_text(const Json& report) {
+  if (report.value("factorisations", Json(0)) == 0) return "";
+  return fmt::format(", {} Jacobians, {} factorisations", cell(report.at("jacobians")),
+                     cell(report.at("factorisations")));
+}
+
+std::string method_changes_text(const Json& report) {
+  // A relaxation oscillation changes twice in every period.
+  constexpr std::size_t most_shown = 6;
+  const Json changes = report.value("method_changes", Json::array());
+  std::string text;
+  for (std::size_t i = 0; i < std::min(changes.size(), most_shown); ++i) {
+    text += fmt::format("changed to {} at t = {}\n", cell(changes[i].at("method")),
+                        cell(changes[i].at("t")));
+  }
+  if (changes.size() <= most_shown) return text;
+  return text + fmt::format("{} changes of method in all; --json lists them\n", changes.size());
+}
+
 std::string verification_text(const Json& report) {
   if (!report.contains("verified")) return "";
   if (report.at("verified") == true) {
@@ -140,12 +159,12 @@ std::string solve_text(const Json& report, Detail detail) {
     table += '\n';
   }
   return table +
-         fmt::format("{} on {}: {} at t = {} ({} steps, {} rejected, {} evaluations)\n",
+         fmt::format("{} on {}: {} at t = {} ({} steps, {} rejected, {} evaluations{})\n",
                      cell(report.at("method")), cell(report.at("problem")),
                      cell(report.at("status")), cell(report.at("t_end"), ".12g"),
                      cell(report.at("steps")), cell(report.at("rejected")),
-                     cell(report.at("evaluations"))) +
-         verification_text(report);
+                     cell(report.at("evaluations")), newton_text(report)) +
+         method_changes_text(report) + verification_text(report);
 }
 
 TextTable::TextTable(std::vector<std::string> header, std::string alignment)

@@ -56,7 +56,13 @@ std::string runs_text(const Json& series) {
   if (runs.empty()) return "";
   const bool adaptive = runs[0].contains("tolerance");
   const bool timed = runs[0].contains("seconds");
-  Row header{"steps", "h", "evaluations"};
+  const bool implicit = std::any_of(runs.begin(), runs.end(), [](const Json& run) {
+    return run.value("factorisations", Json()) > 0;
+  });
+  Row counts{"evaluations"};
+  if (implicit) counts.insert(counts.end(), {"jacobians", "factorisations"});
+  Row header{"steps", "h"};
+  header.insert(header.end(), counts.begin(), counts.end());
   if (adaptive) header.insert(header.begin(), "tolerance");
   if (timed) header.emplace_back("seconds");
   for (const auto& error : runs[0].at("error").items()) {
@@ -66,7 +72,8 @@ std::string runs_text(const Json& series) {
   TextTable table(header, std::string(header.size(), 'r') + "l");
   for (std::size_t i = 0; i < runs.size(); ++i) {
     const Json& run = runs[i];
-    Row row{cell(run.at("steps")), cell(run.at("h"), ".3e"), cell(run.at("evaluations"))};
+    Row row{cell(run.at("steps")), cell(run.at("h"), ".3e")};
+    for (const std::string& count : counts) row.push_back(cell(run.at(count)));
     if (adaptive) row.insert(row.begin(), cell(run.at("tolerance"), ".2e"));
     if (timed) row.push_back(cell(run.at("seconds"), ".2e"));
     for (const auto& error : run.at("error").items()) {
@@ -89,7 +96,7 @@ std::string order_list(const Json& all) {
   const bool stiff = all.at(0).contains("stage_order_plus_one");
   Row measures;
   for (const auto& order : all.at(0).at("proved_order").items()) measures.push_back(order.key());
-  Row header{"method", "problem", stiff ? "classical order" : "proved"};
+  Row header{"method", "problem", stiff ? "non-stiff order" : "proved"};
   if (stiff) header.emplace_back("stage order + 1");
   header.insert(header.end(), measures.begin(), measures.end());
   TextTable table(header, "llr");

@@ -53,6 +53,12 @@ std::vector<NamedMethod> load_methods(const Arguments& arguments, const fs::path
       for (const std::string& name : method_names()) add(Method(name), "", "");
       continue;
     }
+    if (argument.text == automatic_method && !argument.contents) {
+      add(Method(), "", "");
+      // Beside others it must not pass for the method with which it starts.
+      if (arguments.all("method").size() > 1) methods.back().label = automatic_method;
+      continue;
+    }
     const MethodSource source = load_at(argument, [&] {
       return argument.contents ? parse_method(*argument.contents, argument.text)
                                : load_method(argument.text, folder);

@@ -1,5 +1,6 @@
 // Requests as JSON: in study files, and inside reports.
 #include <rfde/detail/json_reader.hpp>
+#include <rfde/detail/method/method_data.hpp>
 #include <rfde/detail/problem_source.hpp>
 #include <rfde/detail/registry.hpp>
 
@@ -73,6 +74,14 @@ Json input_json(const std::string& name, const std::string& file, const std::str
   return contents.empty() ? Json(name) : Json{{"file", file}, {"text", contents}};
 }
 
+/// At fixed steps the solver has no choice, so the name of the default says more.
+std::string name_in_request(const NamedMethod& named, const Request& request) {
+  const bool adaptive = !request.tolerances.empty() || !request.rtol.empty();
+  const bool automatic =
+      !MethodData::is_named(named.method) && (adaptive || request.methods.size() > 1);
+  return automatic ? automatic_method : named.method.name();
+}
+
 }  // namespace
 
 Request read_request(const JsonValue& entry, const std::filesystem::path& folder) {
@@ -96,7 +105,8 @@ Request read_request(const JsonValue& entry, const std::filesystem::path& folder
 Json request_json(const Request& request) {
   Json all;
   for (const NamedMethod& named : request.methods) {
-    all["method"].push_back(input_json(named.method.name(), named.file, named.contents));
+    all["method"].push_back(
+        input_json(name_in_request(named, request), named.file, named.contents));
   }
   for (const NamedSolver& named : request.solvers) {
     all["solver"].push_back(

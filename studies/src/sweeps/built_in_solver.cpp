@@ -31,6 +31,8 @@ class BuiltInSolver final : public Solver {
                      [solution](T t, VectorView<T> x) { x = (*solution)(t); },
                      solution->counters().evaluations,
                      solution->counters().steps};
+    answer.newton = {solution->counters().jacobians, solution->counters().factorisations};
+    answer.changed_method = !solution->method_changes().empty();
     if (trial.verify) answer.verification = verification_of(*solution);
     return answer;
   }

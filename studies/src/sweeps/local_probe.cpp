@@ -59,6 +59,9 @@ void LocalProbe<T>::measure_step(const Method& method, const T& sigma, const T& 
   options.ignore_breaks = true;
   const Solution<T> solution = solve(step, options);
   run.evaluations = run.evaluations.value_or(0) + solution.counters().evaluations;
+  const NewtonWork so_far = run.newton.value_or(NewtonWork{});
+  run.newton = {so_far.jacobians + solution.counters().jacobians,
+                so_far.factorisations + solution.counters().factorisations};
   if (!solution.ok()) {
     run.status = to_string(solution.status());
     run.message = solution.message();

@@ -103,6 +103,9 @@ SolveResult solve_in(const Request& request) {
   result.evaluations = solution.counters().evaluations;
   result.steps = solution.counters().steps;
   result.rejected = solution.counters().rejected;
+  result.newton = {solution.counters().jacobians, solution.counters().factorisations};
+  for (const MethodChange<T>& change : solution.method_changes())
+    result.method_changes.push_back({static_cast<double>(change.t), change.method});
   for (const BreakingPoint<T>& point : solution.breaking_points()) {
     if (result.breaking_points.size() == most_breaking_points) break;
     result.breaking_points.emplace_back(static_cast<double>(point.t), point.order);

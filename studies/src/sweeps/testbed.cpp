@@ -179,6 +179,8 @@ class TypedTestbed final : public Testbed {
     run.error = std::move(errors);
     run.steps = trial.steps > 0 ? trial.steps : run.steps_taken;
     run.verification = answer.verification;
+    run.newton = answer.newton;
+    run.changed_method = answer.changed_method;
     if (trial.steps == 0) run.tolerance = trial.tolerance;
     if (trial.steps > 0 && run.ok()) {
       const std::vector<T> mesh = answer.mesh();

@@ -18,10 +18,14 @@ Trial adaptive_trial(const Case& subject, double tolerance) {
   return trial;
 }
 
-/// Where stability sets the adaptive step, the mean step says nothing about the error. The verdict
-/// then rests on how the error follows the tolerance, and there is no order.
+/// Where stability sets the adaptive step, or the solver changes its method, the mean step says
+/// nothing about the error. The verdict then rests on how the error follows the tolerance, and
+/// there is no order.
 void judge_by_tolerance(Series& series) {
-  if (series.verdict == Verdict::converges || series.verdict == Verdict::exact) return;
+  const bool one_method =
+      std::none_of(series.runs.begin(), series.runs.end(), std::mem_fn(&Run::changed_method));
+  if ((series.verdict == Verdict::converges && one_method) || series.verdict == Verdict::exact)
+    return;
   std::vector<double> tolerances;
   std::vector<double> errors;
   for (const Run& run : series.runs) {

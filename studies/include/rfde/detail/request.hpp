@@ -66,6 +66,9 @@ struct Key {
   std::string help;
 };
 
+/// Stands for `Method()`, with which the solver chooses, in a list of methods.
+inline constexpr const char* automatic_method = "auto";
+
 struct NamedMethod {
   Method method;
   std::string file, contents;  ///< Empty for a method of the catalogue.

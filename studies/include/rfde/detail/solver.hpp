@@ -25,6 +25,12 @@ struct Verified {
   double error_estimate, reliable_until;
 };
 
+/// What implicit steps cost beyond evaluations. See Counters.
+struct NewtonWork {
+  std::size_t jacobians = 0;
+  std::size_t factorisations = 0;
+};
+
 template <class T>
 struct Assignment {
   const NamedProblem& problem;
@@ -45,6 +51,8 @@ struct Answer {
   std::optional<std::size_t> evaluations{}, steps{};
   double seconds = missing;  ///< From a solver that times itself.
   std::optional<Verified> verification{};
+  std::optional<NewtonWork> newton{};
+  bool changed_method = false;
 
   [[nodiscard]] bool ok() const { return status == "success"; }
 };

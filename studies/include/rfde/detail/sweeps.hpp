@@ -44,6 +44,8 @@ struct Run {
   std::optional<double> tolerance, seconds;
   std::optional<Stiffness> stiffness;
   std::optional<Verified> verification;
+  std::optional<NewtonWork> newton;  ///< Not known of an outside solver.
+  bool changed_method = false;
 
   [[nodiscard]] bool ok() const { return status == "success"; }
   /// The first step may be the starter's, so a failure there says nothing about the method.
@@ -73,7 +75,7 @@ struct Series {
   std::string note;
 
   std::vector<Cost> costs;  ///< Work studies.
-  int classical_order = 0;  ///< Stiff studies, as are the next three.
+  int nonstiff_order = 0;   ///< Stiff studies, as are the next three.
   int stage_order = 0;
   std::string parameter;            ///< The one that sets the stiffness.
   std::vector<Run> stiffness_runs;  ///< At fixed h.
@@ -108,7 +110,9 @@ struct SolveResult {
   std::size_t evaluations = 0;
   std::size_t steps = 0;
   std::size_t rejected = 0;
+  NewtonWork newton;
   std::vector<std::pair<double, int>> breaking_points;
+  std::vector<MethodChange<double>> method_changes;
 };
 
 /// Series come problem by problem, and method by method within each.
