@@ -13,6 +13,9 @@
 
 namespace rfde::detail::inline language {
 
+template <class T>
+class Differentiation;
+
 /// Each register is written by one instruction, so after the fact the registers show how any value
 /// came about. What deals with values that are out of range uses that, and costs nothing before.
 template <class T>
@@ -27,6 +30,8 @@ class Evaluation {
   void explain(std::size_t result);
 
  private:
+  friend class Differentiation<T>;
+
   /// How often one run may sample its windows, which takes seconds. Outside a solve it is often in
   /// Quad, and only decides a detail such as a smooth start.
   static constexpr std::size_t most_samples_in_solve = 300'000'000;
@@ -55,21 +60,28 @@ class Evaluation {
     };
   }
 
-  template <class Expression>
-  WindowValue<T> window(std::size_t at, const Expression& expression) {
+  /// Returns use(call) for the window at that instruction.
+  template <class Use>
+  auto with_call(std::size_t at, const Use& use) {
     const std::size_t index = code_.instructions[at].a;
     const WindowCode& code = code_.windows[index];
     constexpr std::size_t usual_inputs = 8;
     boost::container::small_vector<T, usual_inputs> inputs;
     for (const Register input : code.inputs) inputs.push_back(r_[input]);
+    return use(WindowCall<T>{code.shape,
+                             program_.division(index),
+                             r_[code.from],
+                             r_[code.to],
+                             {inputs.data(), inputs.size()},
+                             past_});
+  }
+
+  template <class Expression>
+  WindowValue<T> window(std::size_t at, const Expression& expression) {
+    const WindowCode& code = code_.windows[code_.instructions[at].a];
     if (past_ != nullptr) r_[code.first_lane] = static_cast<double>(PastAccess<T>(*past_).lane());
-    return window_value<T>({code.shape,
-                            program_.division(index),
-                            r_[code.from],
-                            r_[code.to],
-                            {inputs.data(), inputs.size()},
-                            past_},
-                           expression);
+    return with_call(at,
+                     [&](const WindowCall<T>& call) { return window_value<T>(call, expression); });
   }
   T window(std::size_t at);
   /// Computes a window once more, and calls observe(variable) after each sample.
@@ -92,5 +104,22 @@ class Evaluation {
   const Past<T>* past_;
   std::size_t samples_ = 0;
 };
+
+template <class T>
+template <class Observe>
+WindowValue<T> Evaluation<T>::replay(std::size_t at, const Observe& observe) {
+  const auto expression = [&](const T& variable) {
+    T value = sampler(at)(variable);
+    observe(variable);
+    return value;
+  };
+  if (past_ == nullptr) return window(at, expression);
+  std::size_t& lane = PastAccess<T>(*past_).lane();
+  const Register first_lane = code_.windows[code_.instructions[at].a].first_lane;
+  const std::size_t next = std::exchange(lane, static_cast<std::size_t>(r_[first_lane]));
+  WindowValue<T> result = window(at, expression);
+  lane = next;
+  return result;
+}
 
 }  // namespace rfde::detail::inline language

@@ -1,5 +1,6 @@
 // Gives a model its values and makes a problem of it.
 #include "interval.hpp"
+#include "model/differentiation.hpp"
 #include "model/lowering.hpp"
 #include "model/model_file.hpp"
 #include "model/past_access.hpp"
@@ -167,8 +168,9 @@ Instance<T> build(const Compiled& compiled) {
   problem.delays = distinct<T>(compiled.delays.constant);
   problem.jumps = distinct<T>(compiled.jumps);
   if (compiled.delays.largest) problem.max_delay = static_cast<T>(*compiled.delays.largest);
-  problem.f = [program = std::make_shared<const Program<T>>(compiled.f)](
-                  T t, const Past<T>& x, VectorView<T> dx) { (*program)(t, &x, dx.data()); };
+  const auto program = std::make_shared<const Program<T>>(compiled.f);
+  problem.f = [program](T t, const Past<T>& x, VectorView<T> dx) { (*program)(t, &x, dx.data()); };
+  problem.jacobian = jacobian_of(program);
   if (compiled.doubt != nullptr) {
     problem.f = [f = problem.f, reason = compiled.doubt,
                  from = static_cast<T>(compiled.doubt_from)](T t, const Past<T>& x,

@@ -96,23 +96,6 @@ std::vector<Register> Evaluation<T>::sources(Register where) const {
 }
 
 template <class T>
-template <class Observe>
-WindowValue<T> Evaluation<T>::replay(std::size_t at, const Observe& observe) {
-  const auto expression = [&](const T& variable) {
-    T value = sampler(at)(variable);
-    observe(variable);
-    return value;
-  };
-  if (past_ == nullptr) return window(at, expression);
-  std::size_t& lane = PastAccess<T>(*past_).lane();
-  const Register first_lane = code_.windows[code_.instructions[at].a].first_lane;
-  const std::size_t next = std::exchange(lane, static_cast<std::size_t>(r_[first_lane]));
-  WindowValue<T> result = window(at, expression);
-  lane = next;
-  return result;
-}
-
-template <class T>
 T Evaluation<T>::error_of_window(std::size_t at, ErrorBound bound) {
   using std::isfinite;
   const Instruction& head = code_.instructions[at];

@@ -30,8 +30,7 @@ Program<T>::Program(Code code) : code_(std::move(code)) {
 template <class T>
 void Program<T>::operator()(const T& t, const Past<T>* past, T* out) const {
   boost::container::small_vector<T, 256> registers(code_.registers, boost::container::default_init);
-  registers[0] = t;
-  for (const auto& [where, value] : constants_) registers[where] = value;
+  load(t, registers.data());
   Evaluation<T> evaluation(*this, registers.data(), past);
   evaluation.run(0, code_.instructions.size());
   for (std::size_t k = 0; k < code_.results.size(); ++k) {

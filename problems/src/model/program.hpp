@@ -72,6 +72,12 @@ class Program {
   /// Writes a value for each root. `past` may be null if no root uses the state.
   void operator()(const T& t, const Past<T>* past, T* out) const;
 
+  /// Fills in t and the constants.
+  void load(const T& t, T* registers) const {
+    registers[0] = t;
+    for (const auto& [where, value] : constants_) registers[where] = value;
+  }
+
   [[nodiscard]] const Code& code() const { return code_; }
   /// Null unless that window has a `range`.
   [[nodiscard]] const Division<T>* division(std::size_t window) const {

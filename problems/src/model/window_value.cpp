@@ -74,7 +74,50 @@ class CutWindow {
     return concluded({search.finish()});
   }
 
+  [[nodiscard]] std::vector<WeightedPoint<T>> rough_rule() const {
+    std::vector<WeightedPoint<T>> rule;
+    const std::vector<T>& breaks = division_->breaks;
+    const auto may_be_singular = [&](const T& point) {
+      return division_->singular && (point == from_ || point == to_ ||
+                                     std::binary_search(breaks.begin(), breaks.end(), point));
+    };
+    for_each_section(from_, to_, [&](const T& a, const T& b) {
+      const T whole = std::min(T(to_ - from_), cell_length(a));
+      const int parts =
+          1 + static_cast<int>(rough_parts_of_cell * static_cast<double>((b - a) / whole)) +
+          (division_->singular ? 1 : 0);
+      const T length = (b - a) / parts;
+      add_rough_points(a, length, may_be_singular(a), rule);
+      for (int i = 1; i + 1 < parts; ++i) add_rough_points(a + i * length, length, false, rule);
+      if (parts > 1) add_rough_points(b, -length, may_be_singular(b), rule);
+    });
+    return rule;
+  }
+
  private:
+  /// Three Gauss points give three digits on this part of a cell.
+  static constexpr int rough_parts_of_cell = 8;
+
+  /// Gauss points from `end` to `end + length`, in parts that shrink towards a singular `end`.
+  void add_rough_points(const T& end, T length, bool is_singular,
+                        std::vector<WeightedPoint<T>>& rule) const {
+    using std::abs;
+    constexpr std::pair<double, double> gauss[] = {
+        {0.1127016653792583, 5.0 / 18}, {0.5, 8.0 / 18}, {0.8872983346207417, 5.0 / 18}};
+    // Closer than so many roundings, a point might fall on the singularity.
+    constexpr int least_roundings = 1024;
+    const double sign = call_.to < call_.from ? -1 : 1;
+    while (length != 0) {
+      const bool goes_on =
+          is_singular && abs(length) > least_roundings * epsilon<double>() * scale_;
+      const T rest = goes_on ? T(length / 4) : T(0);
+      const T part = length - rest;
+      for (const auto& [point, weight] : gauss)
+        rule.push_back({end + rest + point * part, sign * weight * static_cast<double>(abs(part))});
+      length = rest;
+    }
+  }
+
   /// The ends of an inner window cross the mesh smoothly, so adaptive rules can span some steps.
   static constexpr int steps_in_outer_section = 8;
   /// On this part of a cell, the Gauss rules of fixed steps are as good as on a smooth kernel.
@@ -271,6 +314,14 @@ WindowValue<T> cut_and_compute(const WindowCall<T>& call, const Integrand<T>& ex
   return call.shape.is_integral ? window.integral(expression) : window.maximum(expression);
 }
 
+template <class T>
+std::vector<WeightedPoint<T>> rough_rule(const WindowCall<T>& call) {
+  if (call.from == call.to) return {{call.to, 0}};
+  return CutWindow<T>(call).rough_rule();
+}
+
+template std::vector<WeightedPoint<double>> rough_rule(const WindowCall<double>&);
+template std::vector<WeightedPoint<Quad>> rough_rule(const WindowCall<Quad>&);
 template bool open_window(const WindowCall<double>&);
 template bool open_window(const WindowCall<Quad>&);
 template WindowValue<double> cut_and_compute(const WindowCall<double>&, const Integrand<double>&);

@@ -8,6 +8,7 @@
 #include "resolve/window_shape.hpp"
 
 #include <span>
+#include <vector>
 
 namespace rfde::detail::inline language {
 
@@ -40,6 +41,16 @@ bool open_window(const WindowCall<T>& call);
 /// and at the features of the kernel and of the history.
 template <class T>
 WindowValue<T> cut_and_compute(const WindowCall<T>& call, const Integrand<T>& expression);
+
+template <class T>
+struct WeightedPoint {
+  T point;
+  double weight;
+};
+
+/// A rule for an integral on the same cuts, with far fewer points and some three digits.
+template <class T>
+std::vector<WeightedPoint<T>> rough_rule(const WindowCall<T>& call);
 
 template <class T, class Expression>
 WindowValue<T> window_value(const WindowCall<T>& call, const Expression& expression) {
