@@ -15,7 +15,7 @@ namespace rfde::detail {
 /// control cannot notice, and a second solve would do the same. So the Jacobians are searched for
 /// such modes, and the step is held short enough to follow them.
 ///
-/// A search costs several steps, so only the newest of a few Jacobians is searched. If it has such
+/// A search costs several steps, so after the first only the newest of a few Jacobians is searched. If it has such
 /// a mode, the earlier ones show how much growth has been missed.
 template <class T>
 class GrowthGuard {
@@ -31,42 +31,32 @@ class GrowthGuard {
 
   [[nodiscard]] const T& longest() const { return longest_; }
 
-  /// Implicit steps begin.
-  void begin() {
-    longest_ = infinity<T>();
-    log_.clear();
-  }
+  /// What a look at a step has found.
+  struct Finding {
+    bool searched = false;  ///< So longest() may have changed.
+    bool vetoes = false;    ///< The step would damp growth, and must be shorter.
+    std::optional<Loss> loss{};
+  };
 
-  /// After a step from `from`, with which the solve has done so much work in all, in evaluations.
-  /// Returns whether a search is due.
-  bool note(const typename Newton<T>::Linear& linear, const T& from, double work) {
+  /// Before a step to `to` is accepted. The solve has done so much work in all, in evaluations.
+  Finding inspect(const typename Newton<T>::Linear& linear, const T& to, double work) {
     if (linear.serial != serial_ || log_.empty()) {
+      is_new_ = is_new_ || linear.serial != serial_ || step_.h() > searched_h_;
       serial_ = linear.serial;
-      if (log_.size() == most_logged(linear.entries.size())) thin_out();
-      log_.push_back({from, from, T(0), linear.accuracy, {}});
+      if (log_.size() >= most_logged(linear.entries.size())) thin_out();
+      log_.push_back({step_.t(), to, T(0), linear.accuracy, {}});
       keep_relevant(linear.entries, log_.back().entries);
-      is_new_ = true;
     }
-    log_.back().to = step_.t();
-    log_.back().h = std::max(log_.back().h, step_.previous_h());
-    if (++steps_ < least_steps || !is_new_ || work < due_work_) return false;
+    log_.back().to = to;
+    log_.back().h = std::max(log_.back().h, step_.h());
+    const bool is_due = --steps_left_ <= 0 && work >= due_work_;
+    if (!is_new_ || !(is_due || to >= end_)) return {};
     work_ = work;
-    return true;
+    return search();
   }
 
-  std::optional<Loss> search() {
-    if (log_.empty()) return {};
-    const std::vector<std::complex<double>> roots = modes_of(log_.back(), true);
-    longest_ = infinity<T>();
-    for (const std::complex<double>& root : roots)
-      longest_ = std::min(longest_, T(resolution_ / std::abs(root)));
-    const std::optional<Loss> loss =
-        hidden_rate(roots, log_.back()) > 0 ? look_back() : std::nullopt;
-    log_.clear();
-    steps_ = 0;
-    is_new_ = false;
-    return loss;
-  }
+  /// When implicit steps end.
+  Finding finish() { return is_new_ && !log_.empty() ? search() : Finding{}; }
 
  private:
   /// Steps that had one Jacobian.
@@ -96,8 +86,28 @@ class GrowthGuard {
     return 2 * std::clamp<std::size_t>(most_entries / (entries + 1), 1, most);
   }
 
+  Finding search() {
+    Spell& newest = log_.back();
+    const std::vector<std::complex<double>> roots = modes_of(newest, true);
+    longest_ = infinity<T>();
+    for (const std::complex<double>& root : roots)
+      longest_ = std::min(longest_, T(resolution_ / std::abs(root)));
+    Finding finding{true};
+    if (hidden_rate(roots, newest) > 0) {
+      finding.vetoes = newest.to > step_.t();
+      newest.to = step_.t();
+      finding.loss = look_back();
+    }
+    searched_h_ = newest.h;
+    log_.clear();
+    steps_left_ = least_steps;
+    is_new_ = false;
+    return finding;
+  }
+
   void thin_out() {
     const std::size_t half = log_.size() / 2;
+    log_[2 * half - 1].to = log_.back().to;
     for (std::size_t i = 0; i < half; ++i) {
       Spell merged = std::move(log_[2 * i + 1]);
       merged.from = log_[2 * i].from;
@@ -110,8 +120,8 @@ class GrowthGuard {
   /// The step resolves the leading modes of a longer delay. A component that is exactly zero, such
   /// as an absent species, stays so however quickly it could grow.
   void keep_relevant(const JacobianEntries& all, JacobianEntries& kept) const {
-    const auto reach = static_cast<double>(Linearisation<T>::reach_in_steps * step_.previous_h());
-    const auto is_absent = [&](int k) { return step_.y()[k] == 0 && step_.first_slope()[k] == 0; };
+    const auto reach = static_cast<double>(Linearisation<T>::reach_in_steps * step_.h());
+    const auto is_absent = [&](int k) { return step_.y()[k] == 0 && step_.y_next()[k] == 0; };
     kept.reserve(all.size());
     for (const JacobianEntry& entry : all) {
       if (entry.delay < reach && !is_absent(entry.column)) kept.push_back(entry);
@@ -165,7 +175,8 @@ class GrowthGuard {
   std::vector<Spell> log_;  ///< Since the last search.
   std::size_t serial_ = 0;
   bool is_new_ = false;
-  int steps_ = 0;
+  T searched_h_{0};
+  int steps_left_ = 0;
   double work_ = 0;
   double due_work_ = 0;
 };

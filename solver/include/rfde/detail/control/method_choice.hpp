@@ -50,24 +50,27 @@ class MethodChoice {
   [[nodiscard]] T implicit_step(const Situation& now) const {
     if (!(now.rate * now.h > least_product)) return 0;
     const T h = std::min(now.h, stable_step(now.rate));
-    const T left = end_ - step_.t();
-    const T hoped = std::min({smooth_step(), now.longest, left});
+    const T hoped = std::min({smooth_step(), now.longest, T(end_ - step_.t())});
     const double step_cost = cost_per_stage * automatic_stages(rtol_);
     const double gain = static_cast<double>(hoped / h) * method_.stages / step_cost;
-    const double ahead = static_cast<double>(left / h) * method_.stages;
+    const double ahead = work_ahead(h);
     const double stake = trial_steps * step_cost + jacobian_cost_ + restart_cost;
     const bool binds = now.rate * now.h > binding_share * interval();
+    const double spent = now.work - paid_at_;
     const bool tries = (gain > strong_gain && ahead > 2 * stake && now.work - left_at_ >= lost_) ||
-                       (gain > 1 && binds && lost_ + stake <= spare_share * (now.work + ahead) &&
-                        lost_ <= spare_share * now.work) ||
+                       (gain > 1 && binds && lost_ + stake <= spare_share * (spent + ahead) &&
+                        lost_ <= spare_share * spent) ||
                        (binds && now.longest > step_cost / method_.stages * h &&
-                        ahead > 2 * stake && 2 * lost_ + stake <= spare_share * now.work);
+                        ahead > 2 * stake && 2 * lost_ + stake <= spare_share * spent);
     return tries ? std::min(std::max(hoped, T(least_first_step * h)), now.longest) : T(0);
   }
 
   /// Implicit steps begin.
-  void begin(double work) {
-    work_ = work;
+  void begin(const Situation& now) {
+    const T h = std::min(now.h, stable_step(now.rate));
+    used_share_ = std::max(static_cast<double>(h / stable_step(now.rate)), least_used_share);
+    credit_ = std::min(credit_share * work_ahead(h), most_credit);
+    work_ = now.work;
     regret_ = 0;
     balance_ = -restart_cost;
   }
@@ -102,19 +105,20 @@ class MethodChoice {
     const double loss = work - std::exchange(work_, work) - instead;
     balance_ -= loss;
     regret_ = std::max(0.0, regret_ + loss);
-    // Failures are borne for longer if the next step, however short, is still beyond the other's.
-    return regret_ > patience * restart_cost + 2 * jacobian_cost_;
+    if (balance_ > 0) credit_ = 0;
+    return regret_ > patience * restart_cost + 2 * jacobian_cost_ + credit_;
   }
 
   /// Implicit steps end.
   void end(double work) {
     lost_ = balance_ > 0 ? 0 : 2 * lost_ - balance_;
     left_at_ = work;
+    if (balance_ > 0) paid_at_ = work;
   }
 
   /// What the explicit method can do where the implicit one takes steps of length h.
   [[nodiscard]] T explicit_step(const T& h) const {
-    return std::min(T(h / explicit_steps_per_step), stable_step(rate_));
+    return std::min(T(h / explicit_steps_per_step), T(used_share_ * stable_step(rate_)));
   }
 
  private:
@@ -134,6 +138,15 @@ class MethodChoice {
   /// At one tolerance, on a problem that is not stiff.
   static constexpr double explicit_steps_per_step = 2;
 
+  /// Until it first pays, a trial may lose this share of what it could save, up to twenty steps.
+  static constexpr double credit_share = 0.01;
+  static constexpr double most_credit = 1000;
+  /// A smaller share of the stable step belongs to a passing transient.
+  static constexpr double least_used_share = 0.5;
+
+  [[nodiscard]] double work_ahead(const T& h) const {
+    return static_cast<double>((end_ - step_.t()) / h) * method_.stages;
+  }
   [[nodiscard]] double interval() const { return method_.cached<RealInterval>().length; }
   [[nodiscard]] T stable_step(double rate) const {
     return rate > 0 ? T(stability_share * interval() / rate) : infinity<T>();
@@ -168,10 +181,13 @@ class MethodChoice {
   double jacobian_cost_;
 
   double lost_ = 0;     ///< By trials since the last that paid, each counting double the next time.
-  double left_at_ = 0;  ///< The work at the end of the last one.
+  double left_at_ = 0;  ///< The work at the end of the last one,
+  double paid_at_ = 0;  ///< and of the last that paid.
 
   // Of the implicit steps under way.
   double rate_ = 0;
+  double used_share_ = 1;  ///< Of the stable step, by the explicit steps before them.
+  double credit_ = 0;
   double work_ = 0;
   double regret_ = 0;
   double balance_ = 0;

@@ -141,11 +141,11 @@ class StabilityCap {
   static constexpr double binds_until = 2;
 
   static constexpr int most_setback_patience = 256;
-  /// Without a sign, the first look costs a hundredth of the steps before it, and later ones less.
-  static constexpr std::size_t first_look = 128;
+  /// Steps between two looks without a sign, which then cost half a percent.
+  static constexpr std::size_t look_period = 256;
 
   [[nodiscard]] std::size_t next_look() const {
-    return keeps_looking_ ? 2 * step_.past().steps() + first_look : never;
+    return keeps_looking_ ? step_.past().steps() + look_period : never;
   }
 
   void measure(const T& h) {

@@ -276,23 +276,31 @@ class AdaptiveDriver final : SetbackListener {
     trial_.whole = false;
     trial_.order = crossing.order;
     trial_.error = std::max(error_at(before, slope[0]), crossing.error);
-    if (fault || !(*trial_.error <= 1 || trial_is_shortest()))
-      return crossing.before < trial_.last_node ? aim_for(crossing.before) : State::reject;
+    if (fault || !(*trial_.error <= 1 || trial_is_shortest())) {
+      if (!(crossing.before < trial_.last_node)) return State::reject;
+      // A long step encloses a crossing near its start too roughly for `before` to mean anything.
+      return aim_for(std::max(crossing.before, T(t() + (crossing.after - t()) / 2)));
+    }
     return advance.amount > 0 ? fail(explain_advance(advance)) : State::accept;
   }
 
   State accept() {
-    if (by_starter()) ++counters().starts;
-    if (step_.reads().doubt != nullptr) parts_.record.cast_doubt(t(), step_.reads().doubt);
     if (!gear_.is_implicit()) return append();
+    if (!gear_.admits(trial_.end, trial_error())) {
+      ++counters().rejected;
+      limit_step();
+      return State::review;
+    }
     const T from = t();
-    gear_.plan_next(step_.h(), trial_error());
     const State next = append();
-    if (next != State::done && gear_.accepted(from)) follow_gear();
+    if (next != State::done && t() < problem_.t_end && gear_.accepted(t() - from)) follow_gear();
     return next;
   }
 
   State append() {
+    if (by_starter()) ++counters().starts;
+    if (step_.reads().doubt != nullptr) parts_.record.cast_doubt(t(), step_.reads().doubt);
+    excusing_step_ = step_.reads().advance.amount > 0 ? std::max(excusing_step_, step_.h()) : T(0);
     if (!trial_.whole || !trial_.stepper->hand_over()) return cut(trial_.end, trial_.order);
     const Reads<T>& reads = step_.reads();
     const bool stale = watch_.stale(reads);
@@ -413,14 +421,15 @@ class AdaptiveDriver final : SetbackListener {
     if (refined > t() && !reads.fault) watch_.foresee(refined);
   }
 
-  /// The error of the state excuses an advanced argument, up to a quarter of the step.
+  /// The error of the state excuses an advanced argument, up to a quarter of the step that made
+  /// the error.
   [[nodiscard]] bool too_advanced(const Reads<T>& reads) const {
     if (reads.advance.amount == 0) return false;
     const T scale = std::max({T(1), magnitude(t()), step_.h()});
     return reads.advance.amount >
            step_.rules().rounding +
                std::min(T(error_in_tolerances * loosest_tolerance(parts_.options) * scale),
-                        T(std::max(step_.h(), step_.previous_h()) / 4));
+                        T(std::max({step_.h(), step_.previous_h(), excusing_step_}) / 4));
   }
 
   /// After the cap has measured the stiffness at the explicit step h.
@@ -484,6 +493,7 @@ class AdaptiveDriver final : SetbackListener {
   Survey<T> survey_;
 
   Trial trial_{};
+  T excusing_step_{0};  ///< The longest since an argument came to be advanced.
   Outcome outcome_;
 };
 

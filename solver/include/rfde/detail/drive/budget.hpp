@@ -32,7 +32,7 @@ class Budget {
   [[nodiscard]] bool inspection_due() const { return steps() >= inspected_.steps + period; }
 
   [[nodiscard]] std::optional<Outcome> exceeded() const {
-    if (step_.evaluations() + probe_.evaluations() > most_evaluations_)
+    if (is_overdrawn(step_.evaluations() + probe_.evaluations()))
       return Outcome{Status::step_limit,
                      "it would take too much work after t = " + text(step_.t())};
     if (steps() < most_) return {};
@@ -83,6 +83,13 @@ class Budget {
   static constexpr double stiff_ratio = 100;
 
   [[nodiscard]] std::size_t steps() const { return step_.past().steps(); }
+
+  /// To give up a solve that is mostly done would waste more than it saves.
+  [[nodiscard]] bool is_overdrawn(std::size_t evaluations) const {
+    if (evaluations <= most_evaluations_) return false;
+    const bool is_mostly_done = 2 * (end_ - step_.t()) < step_.t() - step_.past().t0();
+    return !is_mostly_done || evaluations - most_evaluations_ > most_evaluations_ / 2;
+  }
 
   [[nodiscard]] double steps_left(const Mark& since) const {
     return static_cast<double>((end_ - step_.t()) / (step_.t() - since.t)) *

@@ -34,31 +34,36 @@ class Gear {
   /// The explicit step is h, at this spectral radius. Returns whether implicit ones now follow.
   bool consider(double rate, const T& h, const T& longest) {
     if (!may_change() || !(rate > 0)) return false;
-    const T first = choice().implicit_step({rate, h, longest, work()});
+    const typename MethodChoice<T>::Situation now{rate, h, longest, work()};
+    const T first = choice().implicit_step(now);
     if (first == 0) return false;
     const Method& method = collocation_method(Nodes::radau, automatic_stages(rtol()));
     parts_.use_implicit(MethodData::of(method));
     engage();
-    choice_->begin(work());
+    choice_->begin(now);
     control_.change_method(first);
     note_change(method);
     return true;
   }
 
-  /// For an implicit step of length h, before it is accepted.
-  void plan_next(const T& h, double error) {
+  /// For an implicit step to `end` that has met the tolerance. False if it would damp growth.
+  bool admits(const T& end, double error) {
+    const auto finding = implicit_->guard.inspect(newton().linear(), end, work());
+    report(finding);
+    has_new_limit_ = finding.searched;
+    if (finding.vetoes) {
+      control_.rejected_implicit(longest());
+      return false;
+    }
     const bool may_grow = !newton().has_laboured();
     control_.accepted_implicit(
-        implicit_->control.after_accepted(h, control_.wanted(), error, may_grow), error);
+        implicit_->control.after_accepted(step_.h(), control_.wanted(), error, may_grow), error);
+    return true;
   }
 
-  /// After the implicit step from that time is accepted. These two return whether the limit on the
+  /// After an implicit step of that length is accepted. These two return whether the limit on the
   /// step has changed.
-  bool accepted(const T& from) {
-    const bool searches = implicit_->guard.note(newton().linear(), from, work());
-    if (searches) search();
-    return weigh(step_.t() - from) || searches;
-  }
+  bool accepted(const T& h) { return weigh(h) || has_new_limit_; }
 
   bool rejected(const T& h, double error) {
     control_.rejected_implicit(implicit_->control.after_rejected(h, error));
@@ -77,7 +82,7 @@ class Gear {
   }
 
   void finish() {
-    if (is_implicit_) search();
+    if (is_implicit_) report(implicit_->guard.finish());
   }
 
  private:
@@ -114,7 +119,7 @@ class Gear {
   }
 
   void disengage() {
-    search();
+    finish();
     choice_->end(work());
     control_.change_method(choice_->explicit_step(control_.wanted()));
     is_implicit_ = false;
@@ -133,8 +138,8 @@ class Gear {
     return true;
   }
 
-  void search() {
-    const auto loss = implicit_->guard.search();
+  void report(const typename GrowthGuard<T>::Finding& finding) {
+    const auto& loss = finding.loss;
     if (!loss) return;
     parts_.record.cast_doubt(
         loss->from, "the equation becomes unstable there, with a mode that grows at a rate of " +
@@ -155,6 +160,7 @@ class Gear {
   const ErrorNorm<T>& norm_;
   StepControl<T>& control_;
   bool is_implicit_ = false;
+  bool has_new_limit_ = false;
   std::optional<MethodChoice<T>> choice_;
   std::optional<Implicit> implicit_;
   std::size_t measured_ = 0;  ///< The Jacobian that the choice has seen last.
