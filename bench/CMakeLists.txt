@@ -1,13 +1,15 @@
 find_package(nlohmann_json 3.9 REQUIRED)
 find_package(fmt REQUIRED)
 
-rfde_library(bench src/case.cpp src/outside.cpp src/summary.cpp
+rfde_library(bench src/case.cpp src/outside.cpp src/stiff.cpp src/summary.cpp
                    src/peer_subjects.cpp src/other_subjects.cpp)
 target_link_libraries(rfde_bench PUBLIC rfde::studies PRIVATE benchmark::benchmark)
+target_compile_definitions(rfde_bench PRIVATE RFDE_BENCH_MODELS="${CMAKE_CURRENT_SOURCE_DIR}/models")
 set_source_files_properties(src/summary.cpp src/outside.cpp src/bench_report.cpp
-                            src/bench_outside.cpp PROPERTIES COMPILE_OPTIONS -O0)
+                            src/bench_outside.cpp src/bench_stiff.cpp src/stiff.cpp
+                            PROPERTIES COMPILE_OPTIONS -O0)
 
-foreach(name bench_maset bench_peers bench_outside bench_scaling bench_report)
+foreach(name bench_maset bench_peers bench_outside bench_scaling bench_stiff bench_report)
   add_executable(${name} src/${name}.cpp)
   target_link_libraries(${name} PRIVATE rfde::bench)
   rfde_configure(${name})

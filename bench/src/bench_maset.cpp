@@ -1,4 +1,4 @@
-// Fixed steps: every convergent method of order 4 or more, through the same engine.
+// Fixed steps: every convergent explicit method of order 4 or more, through the same engine.
 #include <rfde/analysis.hpp>
 #include <rfde/bench/subjects.hpp>
 
@@ -6,7 +6,8 @@ int main(int argc, char** argv) {
   using namespace rfde;
   std::vector<Method> methods;
   for (const std::string& name : method_names()) {
-    if (analyze(Method(name)).convergence_order >= 4) methods.emplace_back(name);
+    const Method method(name);
+    if (!method.is_implicit() && analyze(method).convergence_order >= 4) methods.push_back(method);
   }
   for (const bench::Subject& subject : bench::all_subjects()) {
     for (const Method& method : methods) {

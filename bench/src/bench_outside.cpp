@@ -1,6 +1,7 @@
-// bench_outside OUT.json NAME SOLVER.json…: the peer cases for an outside solver, in the format of
-// Google Benchmark. With several solver files, each case takes the fastest.
+// bench_outside [--stiff] OUT.json NAME SOLVER.json…: the peer cases or the stiff ones for an outside
+// solver, in the format of Google Benchmark. With several solver files, each case takes the fastest.
 #include <rfde/bench/outside.hpp>
+#include <rfde/bench/stiff.hpp>
 #include <rfde/bench/subjects.hpp>
 #include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/outside_solver.hpp>
@@ -11,21 +12,30 @@
 
 int main(int argc, char** argv) {
   using namespace rfde::detail;
-  if (argc < 4) {
-    std::cerr << "usage: bench_outside OUT.json NAME SOLVER.json...\n"
+  using namespace rfde::bench;
+  std::vector<std::string> arguments(argv + 1, argv + argc);
+  const bool is_stiff = std::erase(arguments, "--stiff") > 0;
+  if (arguments.size() < 3) {
+    std::cerr << "usage: bench_outside [--stiff] OUT.json NAME SOLVER.json...\n"
                  "example: RFDE=$PWD/build/bin/rfde bench_outside dede.json dede "
                  "examples/solvers/desolve.json\n";
     return 2;
   }
   try {
     std::vector<NamedSolver> solvers;
-    for (int i = 3; i < argc; ++i) solvers.push_back(load_solver(argv[i], {}, default_time_limit));
+    for (std::size_t i = 2; i < arguments.size(); ++i)
+      solvers.push_back(load_solver(arguments[i], {}, default_time_limit));
+    std::vector<std::string> problems = is_stiff ? stiff_problems() : std::vector<std::string>();
+    if (!is_stiff) {
+      for (const Subject& subject : peer_subjects()) problems.push_back(subject.name);
+    }
+    const auto errors = is_stiff ? std::span(&stiff_target, 1) : std::span<const Target>(targets);
     Json cases = Json::array();
-    for (const rfde::bench::Subject& subject : rfde::bench::peer_subjects()) {
-      for (const Json& one : rfde::bench::outside_cases(subject.name, argv[2], solvers))
+    for (const std::string& problem : problems) {
+      for (const Json& one : outside_cases(problem, arguments[1], solvers, errors))
         cases.push_back(one);
     }
-    write_atomically(argv[1], json_text({{"benchmarks", cases}}));
+    write_atomically(arguments[0], json_text({{"benchmarks", cases}}));
   } catch (const std::exception& error) {
     std::cerr << "bench_outside: " << error.what() << "\n";
     return 2;

@@ -22,6 +22,9 @@ int main(int argc, char** argv) {
 
   for (const Subject& subject : peer_subjects()) {
     register_cases(subject.name, "rfde", subject.adaptive(), tolerances());
+    // Named, the default method never looks for stiffness that would be worth a change.
+    register_cases(subject.name, "explicit", subject.adaptive(rfde::Method(rfde::Method().name())),
+                   tolerances());
     register_cases(subject.name, "odeint", baselines.at(subject.name), tolerances());
   }
   return run(argc, argv);

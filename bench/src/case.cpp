@@ -6,6 +6,7 @@
 #include <benchmark/benchmark.h>
 
 #include <cmath>
+#include <filesystem>
 #include <map>
 #include <memory>
 #include <optional>
@@ -43,6 +44,7 @@ void register_lazily(const std::string& name, const Runner& solver,
     state.counters["evaluations"] = static_cast<double>(found.outcome.evaluations);
     state.counters["error"] = found.outcome.error;
     state.counters["setting"] = found.setting;
+    if (found.outcome.bytes > 0) state.counters["bytes"] = static_cast<double>(found.outcome.bytes);
   };
   benchmark::RegisterBenchmark(name.c_str(), body)->Unit(benchmark::kMicrosecond);
 }
@@ -50,7 +52,9 @@ void register_lazily(const std::string& name, const Runner& solver,
 }  // namespace
 
 detail::NamedProblem reference_problem(const std::string& name) {
-  return {std::make_shared<const detail::ProblemSource>(detail::load_problem(name)), "", name};
+  const std::string model = RFDE_BENCH_MODELS "/" + name + ".json";
+  const std::string& source = std::filesystem::exists(model) ? model : name;
+  return {std::make_shared<const detail::ProblemSource>(detail::load_problem(source)), "", name};
 }
 
 const Truth& truth_of(const std::string& problem) {
@@ -85,13 +89,16 @@ const std::vector<double>& step_counts() {
   return values;
 }
 
+void register_calibrated(const std::string& stem, const Runner& solver,
+                         const std::vector<double>& settings, const Target& target) {
+  register_lazily(stem + "/" + target.label, solver,
+                  [=] { return calibrate(solver, settings, target.error); });
+}
+
 void register_cases(const std::string& problem, const std::string& solver_name,
                     const Runner& solver, const std::vector<double>& settings) {
-  const std::string stem = problem + "/" + solver_name + "/";
-  for (const Target& target : targets) {
-    register_lazily(stem + target.label, solver,
-                    [=] { return calibrate(solver, settings, target.error); });
-  }
+  const std::string stem = problem + "/" + solver_name;
+  for (const Target& target : targets) register_calibrated(stem, solver, settings, target);
 }
 
 void register_case(const std::string& name, const Runner& solver, double setting, double error) {
@@ -120,9 +127,9 @@ Runner Subject::fixed(const Method& method) const {
   };
 }
 
-Runner Subject::adaptive() const {
-  return [*this](double tolerance, bool measure) {
-    return solve({.rtol = tolerance, .atol = tolerance}, measure ? &truth_of(name) : nullptr);
+Runner Subject::adaptive(const Method& method) const {
+  return [*this, method](double tolerance, bool measure) {
+    return solve({.method = method, .rtol = tolerance, .atol = tolerance}, measure ? &truth_of(name) : nullptr);
   };
 }
 

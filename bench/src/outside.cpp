@@ -12,9 +12,6 @@ namespace {
 
 using detail::Json;
 
-/// Some solvers end a step at every output time, so many times would be unfair to them.
-constexpr int output_times = 11;
-
 /// One solver on one problem. It solves once for each tolerance, whatever the number of targets.
 class Peer {
  public:
@@ -22,11 +19,7 @@ class Peer {
       : solver_(solver.make()),
         problem_(reference_problem(problem)),
         instance_(problem_.source->instantiate<double>()),
-        truth_(truth_of(problem)) {
-    if (truth_.times.size() > 1)
-      truth_.times =
-          detail::equally_spaced(truth_.times.front(), truth_.times.back(), output_times);
-  }
+        truth_(outside_truth(problem)) {}
 
   Calibration calibrated(double error) {
     const auto run = [this](double tolerance, bool /*measure*/) { return outcome(tolerance); };
@@ -57,14 +50,22 @@ class Peer {
 
 }  // namespace
 
+Truth outside_truth(const std::string& problem) {
+  constexpr int output_times = 11;
+  Truth truth = truth_of(problem);
+  if (truth.times.size() > 1)
+    truth.times = detail::equally_spaced(truth.times.front(), truth.times.back(), output_times);
+  return truth;
+}
+
 Json outside_cases(const std::string& problem, const std::string& name,
-                   const std::vector<detail::NamedSolver>& solvers) {
+                   const std::vector<detail::NamedSolver>& solvers, std::span<const Target> errors) {
   std::vector<Peer> peers;
   peers.reserve(solvers.size());
   for (const detail::NamedSolver& solver : solvers) peers.emplace_back(solver, problem);
   const std::string stem = problem + "/" + name + "/";
   Json cases = Json::array();
-  for (const Target& target : targets) {
+  for (const Target& target : errors) {
     Json best;
     double least = INFINITY;
     for (std::size_t i = 0; i < peers.size(); ++i) {

@@ -1,5 +1,6 @@
 #include <rfde/analysis.hpp>
 #include <rfde/bench/case.hpp>
+#include <rfde/bench/stiff.hpp>
 #include <rfde/bench/summary.hpp>
 
 #include <fmt/format.h>
@@ -63,7 +64,8 @@ Json case_json(const Timing& timing) {
   const auto counter = [&](const char* key) {
     return std::isnan(timing.seconds) ? Json() : timing.raw.value(key, Json());
   };
-  Json entry{{"suite", is_method(timing.second) ? "maset" : "peers"},
+  const bool is_stiff = timing.third == stiff_target.label;
+  Json entry{{"suite", is_method(timing.second) ? "maset" : is_stiff ? "stiff" : "peers"},
              {"problem", timing.first},
              {"solver", timing.second},
              {"target_error", std::stod(timing.third)},
@@ -120,14 +122,18 @@ class Ratios {
     return values;
   }
 
-  /// The factors between successive points of a series.
-  [[nodiscard]] Values growth(const std::string& series, const std::string& variant) const {
+  /// The factors between successive points of a series: of the time, or of a counter.
+  [[nodiscard]] Values growth(const std::string& series, const std::string& variant,
+                              const char* counter = nullptr) const {
+    const auto measure = [counter](const Timing& timing) {
+      return counter != nullptr ? timing.raw.value(counter, double{NAN}) : timing.seconds;
+    };
     Values values;
     const Timing* last = nullptr;
     for (const Timing& timing : timings_) {
       if (timing.first != series || timing.second != variant) continue;
       if (last != nullptr)
-        values.emplace_back(last->third + " to " + timing.third, timing.seconds / last->seconds);
+        values.emplace_back(last->third + " to " + timing.third, measure(timing) / measure(*last));
       last = &timing;
     }
     return values;
@@ -195,10 +201,11 @@ void add_method_ratios(Ratios& ratios) {
   };
   for (const std::string& name : method_names()) {
     // The paper's methods are those with two stages.
-    if (Method(name).stages() != 2 || !Method(name).is_two_step()) continue;
+    const Method method(name);
+    if (method.stages() != 2 || !method.is_two_step() || method.is_implicit()) continue;
     std::vector<std::string> rivals = method_names();
     std::erase_if(rivals, [&](const std::string& rival) {
-      return Method(rival).is_two_step() || order(rival) != order(name);
+      return Method(rival).is_two_step() || Method(rival).is_implicit() || order(rival) != order(name);
     });
     const auto is_rival = [&](const std::string& solver) {
       return std::count(rivals.begin(), rivals.end(), solver) > 0;
@@ -227,6 +234,29 @@ void add_peer_ratios(Ratios& ratios) {
   add("dede", "1e-10", 10);
   add("jitcdde", "1e-6", std::nullopt);
   add("jitcdde", "1e-10", std::nullopt);
+  for (const Target& target : targets) {
+    ratios.add(fmt::format("rfde / explicit, {}", target.label),
+               fmt::format("Time of rfde with no method named over that with its explicit method "
+                           "named, at the error {}", target.label),
+               ratios.compare(Ratios::named("rfde"), Ratios::named("explicit"), target.label), 1.05,
+               false);
+  }
+}
+
+void add_stiff_ratios(Ratios& ratios) {
+  const std::string error = stiff_target.label;
+  ratios.add("stiff dede / rfde, " + error,
+             "Time of dede's best stiff setting, less its call overhead, over that of rfde, at the "
+             "error " + error,
+             ratios.compare(Ratios::named("dede"), Ratios::named("rfde"), error), 5);
+  // The limit holds for each decade, so each is a ratio of its own.
+  for (const auto& [measure, counter] : {std::pair<const char*, const char*>{"Time", nullptr}, {"Memory", "bytes"}}) {
+    for (const auto& decade : ratios.growth("points", "reaction-diffusion", counter)) {
+      ratios.add(fmt::format("{}, {} points", measure, decade.first),
+                 fmt::format("{} of stiff reaction and diffusion, from {} points", measure, decade.first),
+                 {decade}, 15, false);
+    }
+  }
 }
 
 void add_scaling_ratios(Ratios& ratios) {
@@ -252,6 +282,7 @@ Json summarise(const std::vector<Json>& outputs) {
   Ratios ratios(timings);
   add_method_ratios(ratios);
   add_peer_ratios(ratios);
+  add_stiff_ratios(ratios);
   add_scaling_ratios(ratios);
   Json cases = Json::array();
   for (const Timing& timing : timings) {

@@ -1,14 +1,17 @@
 # deSolve's dede as an outside solver for rfde, with a compiled f.
-# Usage: Rscript desolve.R METHOD, where METHOD is one of dede's, such as lsoda or adams.
+# Usage: Rscript desolve.R METHOD [--net], where METHOD is one of dede's, such as lsoda or adams.
+# With --net, the time of a call that has next to nothing to solve is taken off the seconds.
 #
 # dede gets its best setting: its solver's own interpolant for the past (interpol = 2), the breaking
-# points among its output times, and a buffer for the past that is no larger than needed.
+# points among its output times, a banded Jacobian where there is a band, and a buffer for the past
+# that is no larger than needed.
 library(deSolve)
 
 method <- commandArgs(trailingOnly = TRUE)[1]
+is_net <- "--net" %in% commandArgs(trailingOnly = TRUE)
 glue <- readLines("desolve.c")
 setwd(tempdir())
-writeLines("CFLAGS = -O3 -march=native", "flags")
+writeLines("CFLAGS = -O3 -march=native -fno-math-errno", "flags")
 
 # jsonlite writes 15 digits at most, and a double needs 17 to survive the way through text.
 number_text <- function(x) ifelse(is.finite(x), sprintf("%.17g", x), "null")
@@ -34,9 +37,9 @@ compile <- function(model) {
                     env = "R_MAKEVARS_USER=flags", stdout = FALSE)
   if (status != 0) stop("the model could not be compiled")
   dyn.load(file.path(getwd(), paste0(name, .Platform$dynlib.ext)))
-  dimension <- length(jsonlite::fromJSON(model, simplifyVector = FALSE)$equations)
+  dimension <- .C("dimension", size = 0L, PACKAGE = name)$size
   c(list(model = model, library = name),
-    .C("prepare", t0 = 0, initial = numeric(dimension), PACKAGE = name))
+    .C("prepare", t0 = 0, initial = numeric(dimension), band = 0L, PACKAGE = name))
 }
 
 # The least processor time of a solve. R's clock counts milliseconds, so a batch takes many of them.
@@ -63,19 +66,29 @@ answer <- function(request, problem) {
   stops <- Filter(function(t) min(abs(wanted - t)) > nearest, unlist(request$breaking_points))
   times <- sort(unique(c(problem$t0, wanted, stops)))
   most_steps <- 1e5
-  solve <- function(buffer) {
-    dede(problem$initial, times, "derivative", parms = NULL, dllname = problem$library,
-         initfunc = NULL, method = method, rtol = request$rtol, atol = request$atol,
-         maxsteps = most_steps, control = list(interpol = 2, mxhist = buffer))
+  is_banded <- method != "adams" && 4 * problem$band + 2 < length(problem$initial)
+  band <- if (is_banded) list(jactype = "bandint", bandup = problem$band, banddown = problem$band)
+  solve <- function(buffer, at = times) {
+    # radau keeps its own polynomials for the past, and takes no choice of interpolant.
+    control <- list(interpol = if (method == "radau") 1 else 2, mxhist = buffer)
+    do.call(dede, c(band, list(problem$initial, at, "derivative", parms = NULL,
+                               dllname = problem$library, initfunc = NULL, method = method,
+                               rtol = request$rtol, atol = request$atol, maxsteps = most_steps,
+                               control = control)))
   }
   # dede stops with an error if its buffer, which it takes time to clear, is too short.
-  for (buffer in 150 * 3^(0:5)) {
+  for (buffer in 150 * 3^(0:6)) {
     result <- tryCatch(solve(buffer), error = identity)
     if (!inherits(result, "error")) break
   }
   if (inherits(result, "error")) stop(result)
+  seconds <- least_seconds(function() solve(buffer))
+  if (is_net) {
+    at_once <- problem$t0 + c(0, 1e-12 * (1 + abs(problem$t0)))
+    seconds <- seconds - least_seconds(function() solve(buffer, at_once))
+  }
   list(status = "success", x = unname(result[match(wanted, times), -1, drop = FALSE]),
-       evaluations = attr(result, "istate")[3], seconds = least_seconds(function() solve(buffer)))
+       evaluations = attr(result, "istate")[3], seconds = seconds)
 }
 
 failure <- function(cause) list(status = "failed", message = conditionMessage(cause))

@@ -22,8 +22,37 @@ struct present {
   const double* x;
 };
 
-/* Gives R the start of the interval and the initial state. */
-void prepare(double* t0, double* initial) {
+static double read_state(void* context, double s, int i) {
+  const double* x = context;
+  return x[i];
+}
+
+/* How far from the diagonal f depends on x, as seen from a state in general position. */
+static int half_band(void) {
+  double* x = R_Calloc(3 * rfde_dimension, double);
+  double* base = x + rfde_dimension;
+  double* moved = base + rfde_dimension;
+  for (int i = 0; i < rfde_dimension; ++i) x[i] = 1 + sin(i + 1.0) / 2;
+  rfde_f(rfde_t0, x, base, read_state, x);
+  int band = 0;
+  for (int j = 0; j < rfde_dimension; ++j) {
+    const double kept = x[j];
+    x[j] *= 1.1;
+    rfde_f(rfde_t0, x, moved, read_state, x);
+    x[j] = kept;
+    for (int i = 0; i < rfde_dimension; ++i) {
+      if (moved[i] != base[i] && abs(i - j) > band) band = abs(i - j);
+    }
+  }
+  R_Free(x);
+  return band;
+}
+
+void dimension(int* size) { *size = rfde_dimension; }
+
+/* Gives R the start of the interval, the initial state and the band of the Jacobian. */
+void prepare(double* t0, double* initial, int* band) {
+  *band = half_band();
   lookup = (Lookup)R_GetCCallable("deSolve", "lagvalue");
   every_component = R_Calloc(rfde_dimension, int);
   initial_state = R_Calloc(rfde_dimension, double);

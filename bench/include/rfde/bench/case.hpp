@@ -31,6 +31,7 @@ struct Outcome {
   std::string failure;  ///< Empty if the solve reached its end.
   std::size_t evaluations = 0;
   double error = 0;  ///< Only if it was asked for.
+  std::size_t bytes = 0;  ///< The most memory in use, where a case is about that.
 };
 
 /// Solves at a setting, which is a tolerance or a number of steps. Timed runs do not measure.
@@ -38,6 +39,7 @@ using Runner = std::function<Outcome(double setting, bool measure)>;
 
 using Truth = detail::Truth<double>;
 
+/// A problem of the catalogue, or a model of bench/models.
 detail::NamedProblem reference_problem(const std::string& name);
 
 /// That of the studies. Without a closed form it is sampled at the end only, which is where the
@@ -56,7 +58,11 @@ Calibration calibrate(const Runner& solver, const std::vector<double>& settings,
 const std::vector<double>& tolerances();
 const std::vector<double>& step_counts();
 
-/// Registers PROBLEM/SOLVER/ERROR for each target. A case calibrates when it is first run.
+/// Registers STEM/ERROR. The case calibrates when it is first run.
+void register_calibrated(const std::string& stem, const Runner& solver,
+                         const std::vector<double>& settings, const Target& target);
+
+/// The same for PROBLEM/SOLVER/ERROR and each of the usual targets.
 void register_cases(const std::string& problem, const std::string& solver_name,
                     const Runner& solver, const std::vector<double>& settings);
 

@@ -16,8 +16,7 @@ struct Subject {
   std::function<Outcome(const Options<>&, const Truth*)> solve;
 
   [[nodiscard]] Runner fixed(const Method& method) const;
-  /// With the default method.
-  [[nodiscard]] Runner adaptive() const;
+  [[nodiscard]] Runner adaptive(const Method& method = {}) const;
 };
 
 /// The six problems on which established codes were measured.

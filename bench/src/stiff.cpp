@@ -1,0 +1,74 @@
+#include <rfde/bench/outside.hpp>
+#include <rfde/bench/stiff.hpp>
+
+#include <malloc.h>
+
+#include <algorithm>
+#include <memory>
+#include <optional>
+
+namespace rfde::bench {
+namespace {
+
+std::size_t heap_in_use() {
+  const struct mallinfo2 heap = mallinfo2();
+  return heap.uordblks + heap.hblkhd;
+}
+
+Outcome outcome_of(const Solution<double>& solution) {
+  return {solution.message(), solution.counters().evaluations};
+}
+
+}  // namespace
+
+const std::vector<std::string>& stiff_problems() {
+  static const std::vector<std::string> names{"prothero-robinson",  "stiff-vanishing",
+                                              "robertson",          "oregonator",
+                                              "reaction-diffusion", "diffusion-line"};
+  return names;
+}
+
+Runner stiff_solver(const std::string& problem) {
+  const auto instance = std::make_shared<detail::Instance<double>>(
+      reference_problem(problem).source->instantiate<double>());
+  return [instance, problem](double tolerance, bool measure) {
+    const auto solution = solve(instance->problem, {.rtol = tolerance, .atol = tolerance});
+    Outcome outcome = outcome_of(solution);
+    if (measure && solution.ok()) {
+      outcome.error = outside_truth(problem).error(
+          [&](double t, VectorView<double> x) { x = solution(t); });
+    }
+    return outcome;
+  };
+}
+
+Runner diffusion_solver(int points) {
+  // A model is loaded only if its case is run.
+  const auto instance = std::make_shared<std::optional<detail::Instance<double>>>();
+  return [instance, points](double tolerance, bool measure) {
+    if (!*instance) {
+      *instance = reference_problem("diffusion-line")
+                      .source->instantiate<double>({{{"n", std::to_string(points)}}});
+    }
+    const auto& [problem, exact, breaks_known, check] = instance->value();
+    Options<double> options{.rtol = tolerance, .atol = tolerance, .output_times = {problem.t_end}};
+    const std::size_t before = measure ? heap_in_use() : 0;
+    std::size_t most = before;
+    if (measure) {
+      options.progress = [&](double) {
+        most = std::max(most, heap_in_use());
+        return true;
+      };
+    }
+    const auto solution = solve(problem, options);
+    Outcome outcome = outcome_of(solution);
+    if (!measure || !solution.ok()) return outcome;
+    Vector<double> truth(points);
+    exact(problem.t_end, VectorView<double>(truth.data(), points));
+    outcome.error = (solution(problem.t_end) - truth).lpNorm<Eigen::Infinity>();
+    outcome.bytes = most - before;
+    return outcome;
+  };
+}
+
+}  // namespace rfde::bench
