@@ -1,5 +1,6 @@
-// bench_outside [--stiff] OUT.json NAME SOLVER.json…: the peer cases or the stiff ones for an outside
-// solver, in the format of Google Benchmark. With several solver files, each case takes the fastest.
+// bench_outside [--stiff] OUT.json NAME SOLVER.json…: the peer cases or the stiff ones for an
+// outside solver, in the format of Google Benchmark. With several solver files, each case takes the
+// fastest.
 #include <rfde/bench/outside.hpp>
 #include <rfde/bench/stiff.hpp>
 #include <rfde/bench/subjects.hpp>

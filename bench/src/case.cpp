@@ -129,7 +129,8 @@ Runner Subject::fixed(const Method& method) const {
 
 Runner Subject::adaptive(const Method& method) const {
   return [*this, method](double tolerance, bool measure) {
-    return solve({.method = method, .rtol = tolerance, .atol = tolerance}, measure ? &truth_of(name) : nullptr);
+    return solve({.method = method, .rtol = tolerance, .atol = tolerance},
+                 measure ? &truth_of(name) : nullptr);
   };
 }
 

@@ -59,7 +59,8 @@ Truth outside_truth(const std::string& problem) {
 }
 
 Json outside_cases(const std::string& problem, const std::string& name,
-                   const std::vector<detail::NamedSolver>& solvers, std::span<const Target> errors) {
+                   const std::vector<detail::NamedSolver>& solvers,
+                   std::span<const Target> errors) {
   std::vector<Peer> peers;
   peers.reserve(solvers.size());
   for (const detail::NamedSolver& solver : solvers) peers.emplace_back(solver, problem);

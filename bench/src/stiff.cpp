@@ -35,8 +35,8 @@ Runner stiff_solver(const std::string& problem) {
     const auto solution = solve(instance->problem, {.rtol = tolerance, .atol = tolerance});
     Outcome outcome = outcome_of(solution);
     if (measure && solution.ok()) {
-      outcome.error = outside_truth(problem).error(
-          [&](double t, VectorView<double> x) { x = solution(t); });
+      outcome.error =
+          outside_truth(problem).error([&](double t, VectorView<double> x) { x = solution(t); });
     }
     return outcome;
   };

@@ -65,7 +65,9 @@ Json case_json(const Timing& timing) {
     return std::isnan(timing.seconds) ? Json() : timing.raw.value(key, Json());
   };
   const bool is_stiff = timing.third == stiff_target.label;
-  Json entry{{"suite", is_method(timing.second) ? "maset" : is_stiff ? "stiff" : "peers"},
+  Json entry{{"suite", is_method(timing.second) ? "maset"
+                       : is_stiff               ? "stiff"
+                                                : "peers"},
              {"problem", timing.first},
              {"solver", timing.second},
              {"target_error", std::stod(timing.third)},
@@ -205,7 +207,8 @@ void add_method_ratios(Ratios& ratios) {
     if (method.stages() != 2 || !method.is_two_step() || method.is_implicit()) continue;
     std::vector<std::string> rivals = method_names();
     std::erase_if(rivals, [&](const std::string& rival) {
-      return Method(rival).is_two_step() || Method(rival).is_implicit() || order(rival) != order(name);
+      return Method(rival).is_two_step() || Method(rival).is_implicit() ||
+             order(rival) != order(name);
     });
     const auto is_rival = [&](const std::string& solver) {
       return std::count(rivals.begin(), rivals.end(), solver) > 0;
@@ -237,7 +240,8 @@ void add_peer_ratios(Ratios& ratios) {
   for (const Target& target : targets) {
     ratios.add(fmt::format("rfde / explicit, {}", target.label),
                fmt::format("Time of rfde with no method named over that with its explicit method "
-                           "named, at the error {}", target.label),
+                           "named, at the error {}",
+                           target.label),
                ratios.compare(Ratios::named("rfde"), Ratios::named("explicit"), target.label), 1.05,
                false);
   }
@@ -247,14 +251,17 @@ void add_stiff_ratios(Ratios& ratios) {
   const std::string error = stiff_target.label;
   ratios.add("stiff dede / rfde, " + error,
              "Time of dede's best stiff setting, less its call overhead, over that of rfde, at the "
-             "error " + error,
+             "error " +
+                 error,
              ratios.compare(Ratios::named("dede"), Ratios::named("rfde"), error), 5);
   // The limit holds for each decade, so each is a ratio of its own.
-  for (const auto& [measure, counter] : {std::pair<const char*, const char*>{"Time", nullptr}, {"Memory", "bytes"}}) {
+  for (const auto& [measure, counter] :
+       {std::pair<const char*, const char*>{"Time", nullptr}, {"Memory", "bytes"}}) {
     for (const auto& decade : ratios.growth("points", "reaction-diffusion", counter)) {
-      ratios.add(fmt::format("{}, {} points", measure, decade.first),
-                 fmt::format("{} of stiff reaction and diffusion, from {} points", measure, decade.first),
-                 {decade}, 15, false);
+      ratios.add(
+          fmt::format("{}, {} points", measure, decade.first),
+          fmt::format("{} of stiff reaction and diffusion, from {} points", measure, decade.first),
+          {decade}, 15, false);
     }
   }
 }

@@ -30,7 +30,7 @@ inline constexpr std::array<Target, 2> targets{{{1e-6, "1e-6"}, {1e-10, "1e-10"}
 struct Outcome {
   std::string failure;  ///< Empty if the solve reached its end.
   std::size_t evaluations = 0;
-  double error = 0;  ///< Only if it was asked for.
+  double error = 0;       ///< Only if it was asked for.
   std::size_t bytes = 0;  ///< The most memory in use, where a case is about that.
 };
 

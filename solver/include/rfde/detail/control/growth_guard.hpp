@@ -15,8 +15,8 @@ namespace rfde::detail {
 /// control cannot notice, and a second solve would do the same. So the Jacobians are searched for
 /// such modes, and the step is held short enough to follow them.
 ///
-/// A search costs several steps, so after the first only the newest of a few Jacobians is searched. If it has such
-/// a mode, the earlier ones show how much growth has been missed.
+/// A search costs several steps, so after the first only the newest of a few Jacobians is searched.
+/// If it has such a mode, the earlier ones show how much growth has been missed.
 template <class T>
 class GrowthGuard {
  public:

@@ -68,7 +68,11 @@ class StabilityCap {
   [[nodiscard]] const T& longest() const { return longest_; }
   [[nodiscard]] bool binds() const { return binds_; }
   /// The spectral radius as it was measured last.
-  [[nodiscard]] double rate() const { return rate_; }
+  /// Reads with a short delay may cancel it, as in a diffusive coupling, and still make the problem
+  /// stiff. Then it is measured once more without them.
+  [[nodiscard]] double rate() const {
+    return reads_inside_ ? std::max(rate_, spectral_radius(step_, norm_, probe_, T(0))) : rate_;
+  }
   /// review() is due when the steps of the solve, or the cuts of step control, reach these.
   [[nodiscard]] std::size_t due_steps() const { return due_steps_; }
   [[nodiscard]] std::size_t due_cuts() const { return due_cuts_; }
@@ -89,7 +93,7 @@ class StabilityCap {
     if (++setbacks_ < setback_patience_) return false;
     setback_patience_ = std::min(4 * setback_patience_, most_setback_patience);
     setbacks_ = 0;
-    rate_ = spectral_radius(step_, norm_, probe_, step_.h());
+    measure_rate(step_.h());
     return true;
   }
 
@@ -148,8 +152,18 @@ class StabilityCap {
     return keeps_looking_ ? step_.past().steps() + look_period : never;
   }
 
+  void measure_rate(const T& h) {
+    rate_ = spectral_radius(step_, norm_, probe_, h);
+    const Reads<T>& reads = probe_.reads();
+    reads_inside_ = false;
+    for (std::size_t k = 0; k < reads.count; ++k) {
+      const T& argument = reads.lanes[k].argument;
+      reads_inside_ = reads_inside_ || (argument > step_.t() && argument < step_.t() + h / 2);
+    }
+  }
+
   void measure(const T& h) {
-    rate_ = spectral_radius(step_, norm_, probe_, std::min(step_.h(), longest_));
+    measure_rate(std::min(step_.h(), longest_));
     const double z = rate_ * static_cast<double>(h);
     const double interval = z > harmless ? method_.cached<RealInterval>().length : 0;
     binds_ = z > (binds_ ? still_binds_from : binds_from) * interval && z < binds_until * interval;
@@ -164,6 +178,7 @@ class StabilityCap {
   bool keeps_looking_;
   bool binds_ = false;
   double rate_ = 0;
+  bool reads_inside_ = false;
   T longest_ = infinity<T>();
   std::size_t due_steps_;
   std::size_t period_ = least_period;

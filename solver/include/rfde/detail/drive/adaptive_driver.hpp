@@ -54,6 +54,7 @@ class AdaptiveDriver final : SetbackListener {
     gear_.finish();
     survey_.finish(parts_.record.cautions);
     parts_.record.cautions.summed_error = control_.summed_error();
+    parts_.record.cautions.is_stiff = 4 * gear_.covered() > t() - problem_.t0;
     return std::move(outcome_);
   }
 
@@ -163,7 +164,9 @@ class AdaptiveDriver final : SetbackListener {
     gear_.break_off();
     control_.resume(least_restart * shortest());
     jumps_.arrived(order != smooth, order <= 1 && !scheduled);
-    if (rounding_.at_spike(shortest())) return fail(explain_singularity(step_));
+    // A stiff layer that follows a known breaking point is no pole, however thin it is.
+    if (!(scheduled && gear_.is_implicit()) && rounding_.at_spike(shortest()))
+      return fail(explain_singularity(step_));
     return State::review;
   }
 
@@ -327,7 +330,7 @@ class AdaptiveDriver final : SetbackListener {
       return State::review;
     }
     ++counters().rejected;
-    if (!finite) {
+    if (!finite || !trial_.is_solved) {
       if (const auto k = runaway_.overflowing()) return blow_up(*k);
     }
     if (gear_.is_implicit()) {

@@ -26,6 +26,8 @@ class Gear {
   [[nodiscard]] bool is_implicit() const { return is_implicit_; }
   /// Whether a measure of the stiffness could lead to implicit steps.
   [[nodiscard]] bool may_change() const { return parts_.is_automatic && !is_implicit_; }
+  /// How much of the interval implicit steps have covered.
+  [[nodiscard]] const T& covered() const { return covered_; }
   /// The longest implicit step that follows every growing mode.
   [[nodiscard]] T longest() const {
     return is_implicit_ ? implicit_->guard.longest() : infinity<T>();
@@ -63,7 +65,10 @@ class Gear {
 
   /// After an implicit step of that length is accepted. These two return whether the limit on the
   /// step has changed.
-  bool accepted(const T& h) { return weigh(h) || has_new_limit_; }
+  bool accepted(const T& h) {
+    covered_ += h;
+    return weigh(h) || has_new_limit_;
+  }
 
   bool rejected(const T& h, double error) {
     control_.rejected_implicit(implicit_->control.after_rejected(h, error));
@@ -142,10 +147,10 @@ class Gear {
     const auto& loss = finding.loss;
     if (!loss) return;
     parts_.record.cast_doubt(
-        loss->from, "the equation becomes unstable there, with a mode that grows at a rate of " +
-                        text(loss->rate, 2) +
-                        ", and long implicit steps have damped it; a max_step below " +
-                        text(implicit_->guard.longest(), 2) + " follows it");
+        loss->from,
+        "the equation becomes unstable soon after, with a mode that grows at a rate of " +
+            text(loss->rate, 2) + ", and long implicit steps have damped it; a max_step below " +
+            text(implicit_->guard.longest(), 2) + " follows it");
   }
 
   /// A trial that took no step leaves no trace.
@@ -161,6 +166,7 @@ class Gear {
   StepControl<T>& control_;
   bool is_implicit_ = false;
   bool has_new_limit_ = false;
+  T covered_{0};
   std::optional<MethodChoice<T>> choice_;
   std::optional<Implicit> implicit_;
   std::size_t measured_ = 0;  ///< The Jacobian that the choice has seen last.

@@ -37,6 +37,7 @@ struct Cautions {
   std::string regrowth{};      ///< A component stayed below atol and then grew.
   std::vector<bool> hidden{};  ///< See Regrowth::hidden.
   double summed_error = 0;     ///< See StepControl::summed_error.
+  bool is_stiff = false;       ///< Implicit steps have covered much of the way.
 };
 
 /// See Solution.

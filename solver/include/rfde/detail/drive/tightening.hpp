@@ -54,7 +54,8 @@ class Tightening {
     const std::size_t evaluations = record.counters.evaluations;
     spent_ += evaluations;
     last_cost_ = static_cast<double>(evaluations);
-    if (got_further) allowed_ = std::max(allowed_, most_work * evaluations);
+    const std::size_t most = record.cautions.is_stiff ? most_stiff_work : most_work;
+    if (got_further) allowed_ = std::max(allowed_, most * evaluations);
   }
   [[nodiscard]] std::size_t spent() const { return spent_; }
 
@@ -103,6 +104,9 @@ class Tightening {
   /// which a user does not wait.
   static constexpr std::size_t most_work = 10;
   static constexpr std::size_t free_work = 20'000;
+  /// A relaxation oscillation is not chaotic, but an error in the time of a jump counts with its
+  /// steepness. That takes two or three more solves.
+  static constexpr std::size_t most_stiff_work = 30;
   /// A step errs by a twentieth of its tolerance, so up to here rounding is as large.
   static constexpr double clear_of_rounding = 20;
 

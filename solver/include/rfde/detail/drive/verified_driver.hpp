@@ -193,9 +193,11 @@ class VerifiedDriver {
            "precision or a looser tolerance would help");
     } else {
       warn(record,
-           "the problem amplifies errors, as a chaotic one does, beyond what ten times the work of "
-           "one solve makes up for; a much smaller rtol reaches further, in quad precision if "
-           "need be");
+           "the problem amplifies errors, as a chaotic one does, beyond what " +
+               std::string(record.cautions.is_stiff ? "thirty" : "ten") +
+               " times the work of "
+               "one solve makes up for; a much smaller rtol reaches further, in quad precision if "
+               "need be");
     }
     return deliver(std::move(best));
   }

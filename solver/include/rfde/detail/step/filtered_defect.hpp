@@ -47,12 +47,41 @@ class FilteredDefect {
       add(length, weight, 1, out);
       if (--left == 0) break;
     }
+    excuse_rounding(piece, time, out);
   }
 
  private:
   /// A stiff defect at the start is a layer to be resolved, or the error of the step before. That
   /// was accepted, and no shorter step would lessen it.
   static constexpr double inherited = 0.5;
+
+  /// The rounding of the stages' times, as the polynomial through them magnifies it.
+  static constexpr int time_roundings = 4;
+  /// A smaller share of the error is not worth a solve.
+  static constexpr double notable = 0.01;
+
+  /// A stiff component follows f at once, and so follows the rounding of t, and the margin that
+  /// evaluations keep from a breaking point. No shorter step lessens that error. This also lets a
+  /// step pass a layer that is too thin for t to resolve.
+  void excuse_rounding(const Piece<T>& piece, const T& time, T* out) {
+    const T& t = step_.t();
+    const T moved = (step_.inside(t) - t) + (time - step_.inside(time));
+    const T blur = time_roundings * epsilon<T>() * magnitude(time) + 2 * magnitude(moved);
+    bool matters = false;
+    for (Index k = 0; k < step_.dimension(); ++k) {
+      const T first = piece.row(1)[k] * piece.scale;
+      const T last = piece.component_slope(piece.alpha(time), k);
+      once_[k] = static_cast<double>(blur * (magnitude(first) > magnitude(last) ? first : last));
+      matters = matters || std::abs(once_[k]) > notable * out[k];
+    }
+    if (!matters) return;
+    twice_ = once_;
+    matrix_.filter(twice_.data());
+    for (Index k = 0; k < step_.dimension(); ++k) {
+      const double stiff_part = std::min(std::abs(once_[k] - twice_[k]), std::abs(once_[k]));
+      if (out[k] > 0) out[k] = std::max(T(0), T(out[k] - stiff_part));
+    }
+  }
 
   /// The defect counts with one weight where f is not stiff, and with another where it is.
   void add(double length, double mild, double stiff, T* out) {

@@ -39,6 +39,8 @@ class Probe final : public Front<T> {
     return (*this)({rows[0], step_.dimension(), n, 1, step_.t(), T(0)}, time, slope);
   }
 
+  /// Of the last call.
+  [[nodiscard]] const Reads<T>& reads() const { return reader_.reads(); }
   [[nodiscard]] std::size_t evaluations() const { return evaluations_; }
 
   Piece<T> front_piece(int /*stage*/) override { return piece_; }
