@@ -102,10 +102,13 @@ std::deque<Entry> make_catalogue() {
   const std::vector<MethodFile> files{
 #include "methods.inc"
   };
-  for (const bool two_step : {true, false}) {
-    for (const MethodFile& file : files) {
-      if (file.u.empty() == two_step) continue;
-      entries.emplace_back(file.name, file.source, [file] { return read(file); });
+  for (const bool implicit : {false, true}) {
+    for (const bool two_step : {true, false}) {
+      for (const MethodFile& file : files) {
+        // The first stage of an explicit method uses no other.
+        if (file.u.empty() == two_step || file.a.front().empty() == implicit) continue;
+        entries.emplace_back(file.name, file.source, [file] { return read(file); });
+      }
     }
   }
   for (const int stages : {3, 5, 7}) {

@@ -3,6 +3,7 @@
 
 #include "families.hpp"
 
+#include <algorithm>
 #include <map>
 #include <mutex>
 #include <utility>
@@ -49,34 +50,47 @@ std::vector<Wide> abscissae(Nodes kind, int stages) {
 }
 
 /// The integral from 0 to α of the polynomial that is 1 at c[j] and 0 at the other nodes.
-Coefficients integrated_lagrange(const std::vector<Wide>& c, std::size_t j) {
-  std::vector<Wide> product{Wide(1)};
-  Wide divisor = 1;
+template <class Number>
+std::vector<Number> integrated_lagrange(const std::vector<Number>& c, std::size_t j) {
+  std::vector<Number> product{Number(1)};
+  Number divisor = 1;
   for (std::size_t m = 0; m < c.size(); ++m) {
     if (m == j) continue;
-    product.insert(product.begin(), Wide(0));
+    product.insert(product.begin(), Number(0));
     for (std::size_t k = 0; k + 1 < product.size(); ++k) product[k] -= c[m] * product[k + 1];
     divisor *= c[j] - c[m];
   }
-  Coefficients integral{Rational(0)};
+  std::vector<Number> integral{Number(0)};
   for (std::size_t k = 0; k < product.size(); ++k)
-    integral.push_back(to_rational(product[k] / (divisor * (k + 1))));
+    integral.push_back(product[k] / (divisor * (k + 1)));
   return integral;
 }
 
 }  // namespace
 
+Row collocation_row(const std::vector<Rational>& c, bool exact) {
+  std::vector<Wide> wide(c.size());
+  std::transform(c.begin(), c.end(), wide.begin(), to_wide);
+  Row row;
+  for (std::size_t j = 0; j < c.size(); ++j) {
+    Coefficients& weight = row.current.emplace_back();
+    if (exact) {
+      weight = integrated_lagrange(c, j);
+    } else {
+      for (const Wide& term : integrated_lagrange(wide, j)) weight.push_back(to_rational(term));
+    }
+  }
+  return row;
+}
+
 Tableau collocation_tableau(Nodes kind, int stages) {
-  const std::vector<Wide> c = abscissae(kind, stages);
   Tableau tableau;
   tableau.name = (kind == Nodes::radau ? "radau-iia-" : "gauss-") + std::to_string(stages);
   tableau.exact = false;
-  Row row;
-  for (std::size_t j = 0; j < c.size(); ++j) {
-    tableau.c.push_back(to_rational(c[j]));
-    row.current.push_back(integrated_lagrange(c, j));
-  }
-  tableau.rows.assign(stages + 1, row);
+  for (const Wide& node : abscissae(kind, stages)) tableau.c.push_back(to_rational(node));
+  tableau.rows.assign(stages + 1, collocation_row(tableau.c, false));
+  tableau.claimed_uniform_order = stages;
+  tableau.claimed_discrete_order = kind == Nodes::radau && stages == 1 ? 1 : stages + 1;
   return tableau;
 }
 

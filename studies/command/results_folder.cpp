@@ -9,6 +9,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <fstream>
 #include <limits>
 #include <optional>
 
@@ -35,6 +36,18 @@ std::optional<Json> report_in(const fs::path& file) {
   }
 }
 
+bool holds(const fs::path& file, const Producer& text) {
+  if (!fs::is_regular_file(file)) return false;
+  std::ifstream stream(file, std::ios::binary);
+  std::string stored;
+  bool same = true;
+  text([&](std::string_view piece) {
+    stored.resize(piece.size());
+    same = same && stream.read(stored.data(), std::ssize(stored)) && stored == piece;
+  });
+  return same && stream.peek() == std::ifstream::traits_type::eof();
+}
+
 /// Empty if the report can be drawn.
 std::string why_not_drawn(const Json& report) {
   try {
@@ -57,12 +70,12 @@ void protect_other_files(const fs::path& path) {
   }
 }
 
-std::string store_beside(const fs::path& folder, const std::string& stem, const std::string& text) {
+std::string store_beside(const fs::path& folder, const std::string& stem, const Producer& text) {
   for (int number = 1;; ++number) {
     std::string name = numbered(stem, number);
     const fs::path file = file_of(folder, name);
-    if (fs::exists(file) && report_in(file) != Json::parse(text)) continue;
-    write_atomically(file, text);
+    if (fs::exists(file) && !holds(file, text)) continue;
+    stream_atomically(file, text);
     if (number > 1) tell("note", "the earlier report is kept, and this one is " + file.string());
     return name;
   }

@@ -15,7 +15,7 @@ void protect_other_files(const std::filesystem::path& path);
 /// Stores the text as STEM.json or, if that holds something else, as STEM-2.json and so on.
 /// Returns the stem that it took.
 std::string store_beside(const std::filesystem::path& folder, const std::string& stem,
-                         const std::string& text);
+                         const Producer& text);
 
 /// Stores the text as STEM.json. Unless the file that was there is a report of the same request,
 /// it is kept under a further name, which is none of those `reserved`.

@@ -60,7 +60,15 @@ void write_plot(const std::string& file, const Json& report) {
 void write_folder(const fs::path& folder, const Request& request, const Json& report) {
   const std::string text = json_text(report);
   const Json stored = Json::parse(text);
-  render_into(folder, {{store_beside(folder, request.study, text), &stored}});
+  render_into(folder, {{store_beside(folder, request.study, [&](const Sink& sink) { sink(text); }),
+                        &stored}});
+}
+
+void write_folder(const fs::path& folder, const Request& request, const SolveOutput& output) {
+  const Json sketch = Json::parse(json_text(output.sketch()));
+  const auto json = [&](const Sink& sink) { output.write_json(sink); };
+  const auto csv = [&](const Sink& sink) { output.write_csv(sink); };
+  render_into(folder, {{store_beside(folder, request.study, json), &sketch, csv}});
 }
 
 /// The files come first, since a closed pipe ends the process; but the result is never withheld.
@@ -100,7 +108,7 @@ int run_solve(const Arguments& given, const Request& request, bool data_only) {
   const auto write_files = [&] {
     if (given.has("csv"))
       stream_atomically(given.text("csv"), [&](const Sink& sink) { output.write_csv(sink); });
-    if (given.has("out")) write_folder(given.text("out"), request, output.whole());
+    if (given.has("out")) write_folder(given.text("out"), request, output);
     if (given.has("plot")) write_plot(given.text("plot"), output.sketch());
   };
   return hand_over(output.summary(), write_files, [&] {

@@ -1,5 +1,6 @@
 #include <rfde/detail/registry.hpp>
 
+#include "render/content.hpp"
 #include "render/csv.hpp"
 #include "report/study_report.hpp"
 #include "report/text_table.hpp"
@@ -36,18 +37,18 @@ std::vector<Study> make_studies() {
         {"local", toggle, "", "The errors of one step from exact data (in quad by default)"},
         {"ignore-breaks", toggle, "", "Step over the breaking points"},
         set, until, precision, quad_if_needed, time_limit, group},
-       "", "", read_order, order_report, {"rfde.order"}, order_text, order_csv},
+       "", "", read_order, order_report, {"rfde.order"}, order_text, order_csv, render::order_content},
       {31, "stiff", "Measure the order when the stiffness grows as the step shrinks",
        "rfde stiff --method tsglm5,maset5 --z -0.2 --steps 100,200,400,800",
        {methods,
         {"problem", list, "P,...", "Scalar problems with an exact solution (default: stiff-sine)"},
         steps, start,
         {"z", single, "Z", "The fixed product of step and eigenvalue (default: -0.2)"},
-        {"z-values", list, "Z,...", "That product in the sweep at a fixed step (default: -0.025 to -3.2)"},
+        {"z-values", list, "Z,...", "That product in the sweep at a fixed step (default: -0.025 to -3.2, and on to -1e6 for implicit methods)"},
         {"fixed-steps", single, "N", "The step count of that sweep (default: 100)"},
         {"parameter", single, "NAME", "The parameter that sets the stiffness (default: the first)"},
         set, until, precision, quad_if_needed, group},
-       "", "stiff-sine", read_stiff, stiff_report, {"rfde.stiff"}, stiff_text, stiff_csv},
+       "", "stiff-sine", read_stiff, stiff_report, {"rfde.stiff"}, stiff_text, stiff_csv, render::stiff_content},
       {33, "work", "Measure evaluations and time against the error",
        "rfde work --method tsglm5,maset4 --problem sine --tolerances 1e-4,1e-6,1e-8",
        {methods, solvers, problems,
@@ -55,21 +56,21 @@ std::vector<Study> make_studies() {
         {"tolerances", list, "TOL,...", "rtol = atol (default: 1e-3 to 1e-13 in quarter decades)"},
         {"verify", toggle, "", "Measure verified solves"},
         max_steps, set, until, precision, time_limit, group},
-       "", "", read_work, work_report, {"rfde.work"}, work_text, work_csv},
+       "", "", read_work, work_report, {"rfde.work"}, work_text, work_csv, render::work_content},
       {32, "longrun", "Measure how the error grows with time",
        "rfde longrun --method tsglm4 --problem forced-feedback --steps 2000,2200",
        {methods,
         {"problem", list, "P,...", "Names or model files (default: forced-feedback)"},
         {"steps", list, "N,...", "Step counts (default: 10 and 11 steps in the delay)"},
         start, set, until, precision, group},
-       "", "forced-feedback", read_steps, longrun_report, {"rfde.longrun"}, longrun_text, longrun_csv},
+       "", "forced-feedback", read_steps, longrun_report, {"rfde.longrun"}, longrun_text, longrun_csv, render::long_run_content},
       {40, "analyze", "Prove a method's orders and find its stability regions",
        "rfde analyze tsglm4 --ratio 10,11 --point 0,-1",
        {{"method", list, "METHOD", "A name, a method file, or 'all'; several with commas"},
         {"ratio", list, "R,...", "Map the region for x' = a x + b x(t - tau) at tau/h = R"},
         {"point", list, "A,B", "With --ratio: the growth rate at (a tau, b tau)"},
         group},
-       "method", "", read_analyze, analysis_report, {"rfde.analysis", "rfde.analyses"}, analysis_text, analysis_csv},
+       "method", "", read_analyze, analysis_report, {"rfde.analysis", "rfde.analyses"}, analysis_text, analysis_csv, render::analysis_content},
       {10, "solve", "Solve a problem; adaptively unless --steps is given",
        "rfde solve mackey-glass --rtol 1e-9 --csv x.csv --plot x.svg",
        {{"problem", single, "PROBLEM", "A name or a model file"},
@@ -82,7 +83,7 @@ std::vector<Study> make_studies() {
         {"points", single, "N", "Equally spaced output times (default: 1001, of which the table shows 21)"},
         {"max-step", single, "H", "The longest adaptive step"},
         max_steps, set, until, precision},
-       "problem", "", read_solve, solve_report, {"rfde.solve"}, solve_text, solve_csv},
+       "problem", "", read_solve, solve_report, {"rfde.solve"}, solve_text, solve_csv, render::solve_content},
   };
   // clang-format on
 }

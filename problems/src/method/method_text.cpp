@@ -24,6 +24,7 @@ class TableauWriter {
     add_if_set("classical_order", tableau_.claimed_classical_order);
     add_if_set("digits", tableau_.exact || tableau_.digits > 0 ? tableau_.digits : wide_digits);
     const bool two_step = reads_previous_step();
+    const bool plain = has_straight_stages(tableau_);
     for (std::size_t i = 0; i < tableau_.c.size(); ++i) {
       const Row& row = tableau_.rows[i];
       file["c"].push_back(number(tableau_.c[i]));
@@ -34,7 +35,7 @@ class TableauWriter {
       std::vector<Coefficients> weights = row.current;
       // A plain tableau stays one, and its stage functions are derived again.
       for (Coefficients& weight : weights) {
-        if (!tableau_.derived.empty()) weight = {value_at(weight, tableau_.c[i])};
+        if (plain) weight = {value_at(weight, tableau_.c[i])};
       }
       file["A"].push_back(polynomials(weights));
     }

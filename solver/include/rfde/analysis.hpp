@@ -115,18 +115,28 @@ class LinearStability {
   }
   [[nodiscard]] bool is_stable(std::complex<double> z) const;
 
-  /// The largest r such that all of [−r, 0] is stable.
+  /// Whether the whole left half-plane is stable, with the imaginary axis.
+  [[nodiscard]] bool is_a_stable() const { return a_stable_; }
+  /// The modulus of the dominant root as |z| grows without bound; infinite for an explicit method.
+  [[nodiscard]] double spectral_radius_at_infinity() const { return radius_at_infinity_; }
+
+  /// The largest r such that all of [−r, 0] is stable. It may be infinite.
   [[nodiscard]] double real_interval() const { return real_interval_; }
   /// The same for [−ir, ir]. Growth counts even if it is far below rounding level.
   [[nodiscard]] double imaginary_interval() const { return imaginary_interval_; }
   /// The closed boundaries of the stable set near the origin, as (Re z, Im z).
   [[nodiscard]] std::vector<Curve> boundary() const;
+  /// An unbounded set is cut off where either coordinate has this size. Infinite for a bounded one.
+  [[nodiscard]] double boundary_cut() const;
 
  private:
   /// [j][k] multiplies w^-j z^k in the characteristic equation.
   std::vector<std::vector<long double>> characteristic_;
   double real_interval_ = 0;
   double imaginary_interval_ = 0;
+  double radius_at_infinity_ = 0;
+  bool stable_at_infinity_ = false;
+  bool a_stable_ = false;
 };
 
 /// The method on x' = a x + b x(t − τ) at a fixed step. Time is in units of τ: pass aτ and bτ.
@@ -143,6 +153,8 @@ class DelayStability {
   [[nodiscard]] double growth_rate(double a, double b) const;
   /// The closed boundaries of the stable set near the origin, as (aτ, bτ).
   [[nodiscard]] std::vector<Curve> boundary() const;
+  /// As for LinearStability.
+  [[nodiscard]] double boundary_cut() const;
 
   /// The boundary of the equation's own stable set, until |bτ| passes `extent`.
   static Curve equation_boundary(double extent);

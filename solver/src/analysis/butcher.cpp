@@ -1,11 +1,13 @@
 // Turns a plain Butcher tableau into a method with stage functions and dense output.
 #include <rfde/detail/support/text.hpp>
 
+#include "../families.hpp"
 #include "classical.hpp"
 #include "extension.hpp"
 #include "rounded.hpp"
 
 #include <algorithm>
+#include <set>
 #include <stdexcept>
 
 namespace rfde::detail {
@@ -33,6 +35,10 @@ class PlainTableau {
       if (!has_dense) weight.insert(weight.begin(), Rational(0));
     }
     find_abscissae();
+    if (is_implicit()) {
+      note("A has entries on or above its diagonal, so the method is implicit.");
+      if (collocates()) return as_collocation(has_dense, end_weights);
+    }
     const bool last_is_end = last_row_is_b();
     for (std::size_t j = 0; j < end_weights.size(); ++j) match_end_weight(j, end_weights[j]);
     for (std::size_t i = 0; i < stages(); ++i) settle_row_sum(i);
@@ -46,15 +52,13 @@ class PlainTableau {
     }
     derive_stage_functions();
     if (last_is_end) note("The last stage is f at the end of the step.");
-    if (largest_move_ > wide_zero) {
-      note("Coefficients were moved by at most " + text(largest_move_, 2) +
-           ", within their rounding, so that the row sums and the conditions up to order 2 that "
-           "hold to that rounding hold exactly.");
-    }
+    note_moves("the row sums and the conditions up to order 2");
     if (has_dense) return make_method(std::move(tableau_));
 
     tableau_ = tableau_of(make_method(tableau_));  // Only a valid tableau is extended.
-    const int order = extend_continuously(tableau_, last_is_end);
+    // The slope of an implicit stage is too rough on a stiff problem for the dense output to
+    // follow.
+    const int order = extend_continuously(tableau_, last_is_end && !is_implicit());
     settle_dense_weights();
     note("The dense weights were derived. They have the classical order " + text(order) +
          (classical_order(tableau_).digits == 0
@@ -78,6 +82,65 @@ class PlainTableau {
   void move(Rational& coefficient, const Rational& change) {
     coefficient += change;
     largest_move_ = std::max(largest_move_, printed(change).size());
+  }
+
+  void note_moves(const std::string& conditions) {
+    if (largest_move_ <= wide_zero) return;
+    note("Coefficients were moved by at most " + text(largest_move_, 2) +
+         ", within their rounding, so that " + conditions +
+         " that hold to that rounding hold exactly.");
+  }
+
+  [[nodiscard]] bool is_implicit() const {
+    for (std::size_t i = 0; i < stages(); ++i) {
+      for (std::size_t j = i; j < stages(); ++j) {
+        if (a_[i][j] != 0) return true;
+      }
+    }
+    return false;
+  }
+
+  /// Whether the weights integrate every polynomial of degree below s from 0 to `end`.
+  [[nodiscard]] bool interpolates(RoundedVector weights, const Rational& end) const {
+    Rounded power(1);
+    for (std::size_t k = 1; k <= stages(); ++k) {
+      power = power * printed(end);
+      Rounded gap = power * Rounded(Wide(-1) / k);
+      for (std::size_t j = 0; j < stages(); ++j) {
+        gap = gap + weights[j];
+        weights[j] = weights[j] * printed(tableau_.c[j]);
+      }
+      if (!gap.may_be_zero()) return false;
+    }
+    return true;
+  }
+
+  /// Dense weights that come with the tableau need only end as the collocation polynomial does.
+  bool collocates() {
+    if (std::set(tableau_.c.begin(), tableau_.c.end()).size() < stages()) return false;
+    for (std::size_t i = 0; i <= stages(); ++i) {
+      RoundedVector weights;
+      for (std::size_t j = 0; j < stages(); ++j)
+        weights.push_back(i < stages() ? printed(a_[i][j])
+                                       : as_printed(b()[j], 1, tableau_.digits));
+      if (!interpolates(weights, i < stages() ? tableau_.c[i] : Rational(1))) return false;
+    }
+    return true;
+  }
+
+  Method as_collocation(bool has_dense, const std::vector<Rational>& end_weights) {
+    for (std::size_t j = 0; j < end_weights.size(); ++j) match_end_weight(j, end_weights[j]);
+    const Row polynomial = collocation_row(tableau_.c, tableau_.exact);
+    for (std::size_t i = 0; i < stages(); ++i) {
+      tableau_.rows[i] = tableau_.c[i] == 0 ? Row() : polynomial;
+      for (std::size_t j = 0; j < stages(); ++j)
+        move(a_[i][j], value_at(polynomial.current[j], tableau_.c[i]) - a_[i][j]);
+    }
+    if (!has_dense) tableau_.rows.back() = polynomial;
+    note(std::string("It is a collocation method, so the stage functions ") +
+         (has_dense ? "" : "and the dense output ") + "are its collocation polynomial.");
+    note_moves("the conditions of collocation");
+    return make_method(std::move(tableau_));
   }
 
   /// The sum of a row, exactly and with its rounding.
@@ -110,7 +173,7 @@ class PlainTableau {
       const Rounded gap = printed(a_.back()[j]) - as_printed(b()[j], 1, tableau_.digits);
       if (!gap.may_be_zero()) return false;
     }
-    return tableau_.c.front() == 0 && tableau_.c.back() == 1;
+    return (tableau_.c.front() == 0 || is_implicit()) && tableau_.c.back() == 1;
   }
 
   void match_end_weight(std::size_t j, const Rational& wanted) {
@@ -127,7 +190,7 @@ class PlainTableau {
   /// The first stage takes up the difference: with c = 0 it enters the fewest conditions.
   void settle_row_sum(std::size_t i) {
     const auto [sum, rounded] = row_sum(i);
-    if (i > 0 && (rounded - printed(tableau_.c[i])).may_be_zero()) {
+    if ((i > 0 || is_implicit()) && (rounded - printed(tableau_.c[i])).may_be_zero()) {
       move(a_[i].front(), tableau_.c[i] - sum);
     } else if (sum != tableau_.c[i]) {
       note("The abscissa of stage " + text(i + 1) + " is not the sum of its row, which is off by " +
@@ -138,21 +201,23 @@ class PlainTableau {
   /// Makes the coefficients w of one power of α meet Σ w_j c_j = moment and Σ w_j = sum exactly,
   /// where they do so within their rounding. Otherwise the method would not even be consistent.
   void settle_weights(std::size_t exponent, const Rational& sum, const Rational& moment) {
-    if (tableau_.c.front() != 0) return;
+    // The moment is taken about the first abscissa, so that the first weight can settle the sum.
+    const Rational& first = tableau_.c.front();
+    if (first != 0 && !is_implicit()) return;
     for (Coefficients& weight : b()) weight.resize(std::max(weight.size(), exponent + 1));
     for (const bool weighted : {true, false}) {
-      Rational gap = weighted ? moment : sum;
+      Rational gap = weighted ? moment - first * sum : sum;
       Rounded rounded(to_wide(gap));
       std::size_t taker = 0;
       for (std::size_t j = 0; j < stages(); ++j) {
         const Rational& weight = b()[j][exponent];
-        const Rational factor = weighted ? tableau_.c[j] : Rational(1);
+        const Rational factor = weighted ? tableau_.c[j] - first : Rational(1);
         gap -= weight * factor;
         rounded = rounded - printed(weight) * printed(factor);
-        if (weighted && weight != 0 && factor > tableau_.c[taker]) taker = j;
+        if (weighted && weight != 0 && abs(factor) > abs(tableau_.c[taker] - first)) taker = j;
       }
       if (!rounded.may_be_zero() || (weighted && taker == 0)) continue;
-      move(b()[taker][exponent], weighted ? gap / tableau_.c[taker] : gap);
+      move(b()[taker][exponent], weighted ? gap / (tableau_.c[taker] - first) : gap);
     }
   }
 
@@ -210,6 +275,15 @@ bool is_plain(const Tableau& tableau) {
                                                           vanishes_at_zero));
   }
   return has_numbers;
+}
+
+bool has_straight_stages(const Tableau& tableau) {
+  const auto is_straight = [](const Row& row) {
+    return std::all_of(row.current.begin(), row.current.end(),
+                       [](const Coefficients& weight) { return weight.size() <= 2; });
+  };
+  return !tableau.derived.empty() &&
+         std::all_of(tableau.rows.begin(), tableau.rows.end() - 1, is_straight);
 }
 
 Method make_plain_method(Tableau tableau, const std::vector<Rational>& end_weights) {

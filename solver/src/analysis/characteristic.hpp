@@ -10,6 +10,9 @@ struct Characteristic {
   std::vector<std::vector<long double>> coefficients;
   double real_interval = 0;
   double imaginary_interval = 0;
+  double radius_at_infinity = 0;
+  bool stable_at_infinity = false;
+  bool a_stable = false;
 };
 
 Characteristic characteristic(const Method& method);

@@ -4,6 +4,8 @@
 
 #include "classical.hpp"
 
+#include <algorithm>
+
 namespace rfde::detail {
 namespace {
 
@@ -100,7 +102,11 @@ std::string classical_order_note(const Method& method, const Analysis& analysis)
         " digits. The conditions of the classical order " + text(proved.order) + " hold to " +
         text(analysis.classical_digits) + " digits, which that rounding explains.");
   }
-  if (!proved.further.empty()) {
+  // A source that claims just this order has a small error constant, and no misprint.
+  const bool as_claimed =
+      proved.sharp && proved.order == std::max(tableau_of(method).claimed_classical_order,
+                                               tableau_of(method).claimed_discrete_order);
+  if (!proved.further.empty() && !as_claimed) {
     const int digits = tableau_of(method).digits;
     add("The conditions of the classical order " + text(proved.further.back().order) + " hold to " +
         text(proved.further.back().digits) +

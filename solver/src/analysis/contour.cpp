@@ -21,6 +21,9 @@ struct Box {
   Point low, high;
 };
 
+/// Off centre, since the axes are often boundaries themselves.
+Box square(double reach) { return {{-1.013 * reach, -1.007 * reach}, {reach, reach}}; }
+
 Point midpoint(const Point& a, const Point& b) { return {(a[0] + b[0]) / 2, (a[1] + b[1]) / 2}; }
 
 double distance(const Point& a, const Point& b) { return std::hypot(b[0] - a[0], b[1] - a[1]); }
@@ -213,21 +216,29 @@ std::vector<Curve> trace_finely(const Membership& inside, const Box& box, int ce
   return curves;
 }
 
-}  // namespace
-
-std::vector<Curve> trace_boundary(const Membership& inside, double scale, int cells) {
-  // The grid is even in these coordinates: fine near the origin, and coarse far from it.
-  const auto stretch = [&](double u) { return scale * std::sinh(u); };
-  const Membership stretched = [&](double u, double v) { return inside(stretch(u), stretch(v)); };
-
+/// Around the parts of the set that lie near the origin.
+std::optional<Box> find_box(const Membership& inside, int cells) {
   std::optional<Box> box;
   for (int reach = 2; reach <= 12; reach += 2) {
-    // Off centre, since the axes are often boundaries themselves.
-    const Grid survey(stretched, {{-1.013 * reach, -1.007 * reach}, {1.0 * reach, 1.0 * reach}},
-                      cells / 2);
+    const Grid survey(inside, square(reach), cells / 2);
     box = survey.bounds(2);
     if (!survey.touches_frame()) break;
   }
+  return box;
+}
+
+}  // namespace
+
+std::vector<Curve> trace_boundary(const Membership& inside, double scale, int cells, double cut) {
+  // The grid is even in these coordinates: fine near the origin, and coarse far from it.
+  const auto stretch = [&](double u) { return scale * std::sinh(u); };
+  const double edge = std::asinh(cut / scale);
+  const Membership stretched = [&](double u, double v) {
+    return std::max(std::abs(u), std::abs(v)) < edge && inside(stretch(u), stretch(v));
+  };
+
+  const std::optional<Box> box =
+      std::isfinite(edge) ? square(edge * (1 + 1.0 / cells)) : find_box(stretched, cells);
   if (!box) return {};
 
   const Grid grid(stretched, *box, cells);

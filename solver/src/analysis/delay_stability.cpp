@@ -117,7 +117,15 @@ std::vector<Curve> DelayStability::boundary() const {
   const double cost = terms * (unknowns * unknowns * (unknowns + 12) + terms / 2);
   const int cells = static_cast<int>(std::clamp(std::sqrt(4e9 / cost), 20.0, 56.0));
   return detail::trace_boundary([&](double a, double b) { return is_stable(a, b); },
-                                std::min(recurrence_->ratio, 2.0), cells);
+                                std::min(recurrence_->ratio, 2.0), cells, boundary_cut());
+}
+
+double DelayStability::boundary_cut() const {
+  // Both in units of 1/h. At the cut, the set has nearly its limiting shape, which is a wedge.
+  constexpr double very_stiff = 1e6;
+  constexpr double cut = 25;
+  const double ratio = recurrence_->ratio;
+  return is_stable(-very_stiff * ratio, 0) ? cut * std::max(ratio, 1.0) : HUGE_VAL;
 }
 
 Curve DelayStability::equation_boundary(double extent) {

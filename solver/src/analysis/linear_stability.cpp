@@ -21,6 +21,9 @@ LinearStability::LinearStability(const Method& method) {
   characteristic_ = std::move(found.coefficients);
   real_interval_ = found.real_interval;
   imaginary_interval_ = found.imaginary_interval;
+  radius_at_infinity_ = found.radius_at_infinity;
+  stable_at_infinity_ = found.stable_at_infinity;
+  a_stable_ = found.a_stable;
 }
 
 std::vector<std::complex<double>> LinearStability::roots(std::complex<double> z) const {
@@ -48,7 +51,17 @@ bool LinearStability::is_stable(std::complex<double> z) const {
 
 std::vector<Curve> LinearStability::boundary() const {
   const double scale = real_interval_ > 0 ? std::min(real_interval_, 2.0) : 1;
-  return detail::trace_boundary([&](double x, double y) { return is_stable({x, y}); }, scale, 80);
+  return detail::trace_boundary(
+      [&](double x, double y) {
+        return is_stable({x, y});
+      },
+      scale, stable_at_infinity_ ? 160 : 80, boundary_cut());
+}
+
+double LinearStability::boundary_cut() const {
+  // Far outside the unstable islands of any method that damps at infinity.
+  constexpr double cut = 1000;
+  return stable_at_infinity_ ? cut : HUGE_VAL;
 }
 
 }  // namespace rfde

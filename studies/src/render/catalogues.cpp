@@ -8,7 +8,8 @@ Content methods_content(const Field& report) {
               {"method", "kind", "evaluations a step", "uniform order", "discrete order",
                "stage order", "classical order", "zero-stability"}};
   for (const Field& entry : report.at("methods").items()) {
-    Cells row{entry["name"].text(), entry["two_step"].is_true() ? "two-step" : "one-step"};
+    Cells row{entry["name"].text(), std::string(entry["implicit"].is_true() ? "implicit " : "") +
+                                        (entry["two_step"].is_true() ? "two-step" : "one-step")};
     for (const char* key : {"evaluations_per_step", "uniform_order", "discrete_order",
                             "uniform_stage_order", "classical_order"}) {
       row.push_back(fixed(entry[key].number(), 0));

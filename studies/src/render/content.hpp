@@ -88,7 +88,7 @@ Content order_content(const Field& report);
 Content stiff_content(const Field& report);
 Content work_content(const Field& report);
 Content long_run_content(const Field& report);
-Content analysis_content(const Fields& analyses);
+Content analysis_content(const Field& report);
 Content solve_content(const Field& report);
 Content bench_content(const Field& report);
 Content methods_content(const Field& report);

@@ -172,12 +172,26 @@ std::string longrun_csv(const Json& report) { return render::long_run_csv(render
 std::string solve_csv(const Json& report) { return render::solution_csv(render::Field(report)); }
 
 std::string analysis_csv(const Json& report) {
-  return render::flat(
-      render::analyses_of(render::Field(report)),
-      {"method", "stages", "evaluations_per_step", "arithmetic", "uniform_order", "discrete_order",
-       "uniform_stage_order", "discrete_stage_order", "error_constant.value", "zero_stability",
-       "parasitic_root", "real_stability_interval", "imaginary_stability_interval",
-       "real_interval_per_evaluation", "imaginary_interval_per_evaluation", "classical_order"});
+  const render::Fields analyses = render::analyses_of(render::Field(report));
+  render::Columns columns{"method",
+                          "stages",
+                          "evaluations_per_step",
+                          "arithmetic",
+                          "uniform_order",
+                          "discrete_order",
+                          "uniform_stage_order",
+                          "discrete_stage_order",
+                          "error_constant.value",
+                          "zero_stability",
+                          "parasitic_root",
+                          "real_stability_interval",
+                          "imaginary_stability_interval",
+                          "real_interval_per_evaluation",
+                          "imaginary_interval_per_evaluation",
+                          "classical_order"};
+  if (!analyses.empty() && !analyses.front()["a_stable"].is_null())
+    columns.insert(columns.end(), {"a_stable", "spectral_radius_at_infinity"});
+  return render::flat(analyses, columns);
 }
 
 std::string report_csv(const Json& report) {

@@ -17,6 +17,7 @@ class Field {
 
   /// The whole report that this is a part of.
   [[nodiscard]] Field report() const { return Field(*report_); }
+  [[nodiscard]] const Json& json() const { return *json_; }
   [[nodiscard]] Field operator[](std::string_view key) const;
   /// The same, but the key must be there.
   [[nodiscard]] Field at(std::string_view key) const;

@@ -167,11 +167,18 @@ class LatexTableau {
   }
 
   std::string polynomials() {
-    const bool plain = !tableau_.derived.empty();
+    const bool plain = has_straight_stages(tableau_);
+    const Row& solution = tableau_.rows.back();
+    const bool shared =
+        std::all_of(tableau_.rows.begin(), tableau_.rows.end(), [&](const Row& row) {
+          return row.u == solution.u && row.previous == solution.previous &&
+                 row.current == solution.current;
+        });
     std::string text =
         plain ? "The stage functions are $a_{ij}(\\alpha) = a_{ij}\\alpha/c_i$. " : "";
+    if (shared) text += "Every stage has the polynomials of the solution. ";
     text += "Polynomials that are not listed are zero.\n";
-    for (std::size_t i = plain ? stages() : 0; i <= stages(); ++i) {
+    for (std::size_t i = plain || shared ? stages() : 0; i <= stages(); ++i) {
       const Row& row = tableau_.rows[i];
       const bool stage = i < stages();
       if (two_step_) text += polynomial(stage ? fmt::format("u_{{{}}}", i + 1) : "v", row.u);

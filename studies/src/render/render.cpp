@@ -1,6 +1,7 @@
 // Writes the files of a folder of reports.
 #include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/input_text.hpp>
+#include <rfde/detail/registry.hpp>
 #include <rfde/detail/render.hpp>
 
 #include "layout.hpp"
@@ -29,12 +30,7 @@ constexpr const char* gnuplot_missing =
 
 Content content_by_kind(const Field& report) {
   const std::string kind = kind_of(report);
-  if (kind == "order") return order_content(report);
-  if (kind == "stiff") return stiff_content(report);
-  if (kind == "work") return work_content(report);
-  if (kind == "longrun") return long_run_content(report);
-  if (kind == "analysis" || kind == "analyses") return analysis_content(analyses_of(report));
-  if (kind == "solve") return solve_content(report);
+  if (const Study* study = study_of(report.json())) return study->content(report);
   if (kind == "bench") return bench_content(report);
   if (kind == "methods") return methods_content(report);
   if (kind == "problems") return problems_content(report);
@@ -97,6 +93,7 @@ class Folder {
 
   [[nodiscard]] const std::vector<std::string>& write() const {
     for (const auto& [name, contents] : files_) write_atomically(path_ / name, contents);
+    for (const auto& [name, contents] : streamed_) stream_atomically(path_ / name, contents);
     return messages_;
   }
 
@@ -113,7 +110,11 @@ class Folder {
     std::error_code unreadable;
     if (exists(path_ / (named.name + ".json"), unreadable))
       section.files.push_back(named.name + ".json");
-    keep(section.files, named.name + ".csv", report_csv(*named.report));
+    if (named.csv) {
+      streamed_.emplace_back(section.files.emplace_back(named.name + ".csv"), named.csv);
+    } else {
+      keep(section.files, named.name + ".csv", report_csv(*named.report));
+    }
     for (const bool detail : {false, true}) {
       std::vector<Table> tables = section.content.tables;
       std::erase_if(tables, [&](const Table& table) { return table.is_detail != detail; });
@@ -165,6 +166,7 @@ class Folder {
   std::filesystem::path path_;
   std::set<std::string> stems_;
   std::vector<std::pair<std::string, std::string>> files_;
+  std::vector<std::pair<std::string, Producer>> streamed_;
   std::vector<Section> sections_;
   std::vector<std::string> messages_;
   bool has_gnuplot_ = true;

@@ -60,6 +60,46 @@ void add_shading(Figure& figure, const std::vector<Outline>& outlines) {
   }
 }
 
+double distance_from_origin(const Point& point) {
+  return std::max(std::abs(point.x), std::abs(point.y));
+}
+
+/// Shows the box between two corners, which lies well inside the cut of every unbounded region.
+void set_view(Figure& figure, const Point& low, const Point& high) {
+  for (Curve& curve : figure.curves) curve.sets_range = false;
+  figure.curves.push_back(
+      {"", Curve::Look::guide, 0, {low, {std::numeric_limits<double>::quiet_NaN(), 0}, high}});
+}
+
+/// The view holds the origin, and every outline that closes long before the cut.
+void view_islands(Figure& figure, double cut) {
+  // For a region without such an outline, such as a half-plane.
+  constexpr double plain_view = 10;
+  Point low{0, 0};
+  Point high{0, 0};
+  for (const Curve& curve : figure.curves) {
+    Outline outline;
+    for (const Point& point : curve.points) {
+      if (!std::isnan(point.x)) {
+        outline.push_back(point);
+        continue;
+      }
+      const bool island = std::all_of(outline.begin(), outline.end(), [&](const Point& p) {
+        return distance_from_origin(p) < cut / 4;
+      });
+      for (const Point& p : island ? outline : Outline()) {
+        low = {std::min(low.x, p.x), std::min(low.y, p.y)};
+        high = {std::max(high.x, p.x), std::max(high.y, p.y)};
+      }
+      outline.clear();
+    }
+  }
+  if (low.x == high.x)
+    return set_view(figure, {-plain_view, -plain_view}, {plain_view, plain_view});
+  // Some of the left half-plane belongs in the picture.
+  set_view(figure, {std::min(low.x, -high.x / 4), low.y}, high);
+}
+
 void add_boundary(Figure& figure, const std::vector<Outline>& outlines, const std::string& label,
                   const Style& style) {
   Curve curve{outlines.empty() ? label + " (empty)" : label, Curve::Look::line, style};
@@ -72,23 +112,56 @@ void add_boundary(Figure& figure, const std::vector<Outline>& outlines, const st
 
 std::string equation(const std::string& right_side) { return symbol("x") + "′ = " + right_side; }
 
-Figure region_figure(const Group& group) {
+/// Where a region is cut off; NaN if it is bounded.
+double cut_of(const Field& analysis) { return analysis["stability_region_cut"].number(); }
+
+std::string stable_side(const Group& group) {
+  if (group.entries.size() == 1) return "the method is stable in the shaded region";
+  Cells outside;
+  for (std::size_t i = 0; i < group.entries.size(); ++i) {
+    if (!std::isnan(cut_of(group.entries[i]))) outside.push_back(group.labels[i]);
+  }
+  if (outside.empty()) return "each method is stable inside its curve";
+  const std::string side = "outside a closed curve, and to the left of an open one";
+  if (outside.size() == group.entries.size()) return "each method is stable " + side;
+  return "stability lies " + side + " for " + enumeration(outside) +
+         ", and inside the curve for the others";
+}
+
+Figure region_figure(const Group& group, const std::string& name) {
   const bool single = group.entries.size() == 1;
-  Figure figure{"region" + (group.name.empty() ? "" : "-" + group.name),
+  Figure figure{name + (group.name.empty() ? "" : "-" + group.name),
                 single ? group.labels[0] : "",
-                fmt::format("Stability for {}: {}.", equation(symbol("λx")),
-                            single ? "the method is stable in the shaded region"
-                                   : "each method is stable inside its curve"),
+                fmt::format("Stability for {}: {}.", equation(symbol("λx")), stable_side(group)),
                 {"Re " + symbol("hλ")},
                 {"Im " + symbol("hλ")}};
   figure.equal_scales = figure.zero_axes = true;
+  double cut = std::numeric_limits<double>::quiet_NaN();
   for (std::size_t i = 0; i < group.entries.size(); ++i) {
+    cut = std::fmin(cut, cut_of(group.entries[i]));
     const std::vector<Outline> outlines = closed_outlines(group.entries[i]["stability_region"]);
     if (single) add_shading(figure, outlines);
     add_boundary(figure, outlines, single ? "" : group.labels[i],
                  single ? Style() : group.styles[i]);
   }
+  if (!std::isnan(cut)) view_islands(figure, cut);
   return figure;
+}
+
+/// Bounded regions and unbounded ones have other sizes and senses, so they share a figure only if
+/// the report's groups say so.
+void add_region_figures(const Fields& analyses, std::vector<Figure>& figures) {
+  constexpr std::size_t most_regions = 4;
+  Fields bounded;
+  Fields unbounded;
+  for (const Field& entry : analyses) {
+    const bool grouped = !entry.report()["groups"].is_null();
+    (grouped || std::isnan(cut_of(entry)) ? bounded : unbounded).push_back(entry);
+  }
+  for (const Group& group : groups_of(bounded, most_regions))
+    figures.push_back(region_figure(group, "region"));
+  for (const Group& group : groups_of(unbounded, most_regions))
+    figures.push_back(region_figure(group, bounded.empty() ? "region" : "unbounded-region"));
 }
 
 Figure delay_figure(const Field& analysis, const Field& region) {
@@ -109,11 +182,17 @@ Figure delay_figure(const Field& analysis, const Field& region) {
   figure.curves.push_back(
       {"equation", Curve::Look::bold_line, 0, outline_of(region["equation_boundary"]), false});
   add_boundary(figure, outlines, "method", {});
+  if (const double cut = region["cut"].number(); !std::isnan(cut)) {
+    // The margins of the axes must stay inside the cut too.
+    const double view = 0.85 * cut;
+    set_view(figure, {-view, -view}, {view, view});
+  }
   if (const Field point = region["point"]; !point.is_null()) {
     figure.curves.push_back({point["stable"].is_true() ? "stable point" : "unstable point",
                              Curve::Look::marks,
                              0,
-                             {{point["a"].number(), point["b"].number()}}});
+                             {{point["a"].number(), point["b"].number()}},
+                             region["cut"].is_null()});
   }
   // The corner of the equation's region belongs in every such figure.
   figure.curves.push_back({"", Curve::Look::guide, 0, {{1.2, -1}}});
@@ -166,15 +245,32 @@ Table claim_table(const Fields& analyses) {
   return table;
 }
 
+/// A stability interval is null where it is infinite.
+std::string interval_cell(const Field& interval) {
+  return interval.is_null() ? "∞" : fixed(interval.number(), 3);
+}
+
+Table implicit_table(const Fields& analyses) {
+  Table table{"The implicit methods on " + equation(symbol("λx")) + ".",
+              {"method", "A-stable", "spectral radius at infinity"}};
+  for (const Field& entry : analyses) {
+    if (!entry["implicit"].is_true()) continue;
+    table.rows.push_back({entry["method"].text(), entry["a_stable"].is_true() ? "yes" : "no",
+                          interval_cell(entry["spectral_radius_at_infinity"])});
+  }
+  return table;
+}
+
 Table stability_table(const Fields& analyses) {
   Table table{"Zero-stability, and the stability intervals for " + equation(symbol("λx")) + ".",
               {"method", "zero-stability", "parasitic root", "real interval", "imaginary interval",
                "real, per evaluation"}};
   for (const Field& entry : analyses) {
-    Cells row{entry["method"].text(), entry["zero_stability"].text()};
-    for (const char* key : {"parasitic_root", "real_stability_interval",
-                            "imaginary_stability_interval", "real_interval_per_evaluation"}) {
-      row.push_back(fixed(entry[key].number(), 3));
+    Cells row{entry["method"].text(), entry["zero_stability"].text(),
+              fixed(entry["parasitic_root"].number(), 3)};
+    for (const char* key : {"real_stability_interval", "imaginary_stability_interval",
+                            "real_interval_per_evaluation"}) {
+      row.push_back(interval_cell(entry[key]));
     }
     table.rows.push_back(std::move(row));
   }
@@ -182,12 +278,20 @@ Table stability_table(const Fields& analyses) {
 }
 
 std::string summary(const Field& entry) {
+  if (entry["implicit"].is_true()) {
+    return fmt::format(
+        "{} has at least the uniform order {} and the stage order {}. It is implicit and "
+        "{}A-stable, with the spectral radius {} at infinity.",
+        entry["method"].text(), fixed(entry["uniform_order"].number(), 0),
+        fixed(entry["uniform_stage_order"].number(), 0), entry["a_stable"].is_true() ? "" : "not ",
+        interval_cell(entry["spectral_radius_at_infinity"]));
+  }
   return fmt::format(
       "{} has at least the uniform order {} and the stage order {}, and the real stability "
       "interval {}. Evaluations a step: {}.",
       entry["method"].text(), fixed(entry["uniform_order"].number(), 0),
       fixed(entry["uniform_stage_order"].number(), 0),
-      fixed(entry["real_stability_interval"].number(), 3),
+      interval_cell(entry["real_stability_interval"]),
       fixed(entry["evaluations_per_step"].number(), 0));
 }
 
@@ -277,11 +381,13 @@ Finding point_finding(const Field& analysis, const Field& region) {
 
 }  // namespace
 
-Content analysis_content(const Fields& analyses) {
+Content analysis_content(const Field& report) {
+  const Fields analyses = analyses_of(report);
   Content content{"Order conditions and stability",
                   findings_of(analyses),
-                  {order_table(analyses), stability_table(analyses), claim_table(analyses)}};
-  for (const Group& group : groups_of(analyses, 4)) content.figures.push_back(region_figure(group));
+                  {order_table(analyses), stability_table(analyses), implicit_table(analyses),
+                   claim_table(analyses)}};
+  add_region_figures(analyses, content.figures);
   for (const Field& analysis : analyses) {
     for (const Field& region : analysis["delay_regions"].items()) {
       if (!region["point"].is_null()) content.findings.push_back(point_finding(analysis, region));

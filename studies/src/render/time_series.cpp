@@ -124,6 +124,17 @@ Figure solution_figure(const Field& report, const Cells& names) {
   return figure;
 }
 
+/// The last of the ascending times that is not past that share of their span. A long solution is
+/// drawn from some of its rows only, so an index would not do.
+std::size_t row_at_share(const Fields& times, std::size_t count, double share) {
+  // Far above rounding, and far below the spacing of ten million rows.
+  constexpr double slack = 1e-10;
+  const double limit = std::lerp(times[0].number(), times[count - 1].number(), share + slack);
+  std::size_t k = 0;
+  while (k + 1 < count && times[k + 1].number() <= limit) ++k;
+  return k;
+}
+
 Table solution_table(const Field& report, const Cells& names) {
   Table table{
       "The solution of " + report["problem"].text() + ", by " + report["method"].text() + ".",
@@ -133,8 +144,13 @@ Table solution_table(const Field& report, const Cells& names) {
   const Fields rows = report["x"].items();
   const std::size_t count = std::min(times.size(), rows.size());
   const std::size_t shown = count <= 25 ? count : 11;
+  const bool is_grid = !report["provenance"]["request"]["points"].is_null();
   for (std::size_t n = 0; n < shown; ++n) {
-    const std::size_t k = shown == count ? n : n * (count - 1) / (shown - 1);
+    const std::size_t k =
+        shown == count ? n
+        : is_grid
+            ? row_at_share(times, count, static_cast<double>(n) / static_cast<double>(shown - 1))
+            : n * (count - 1) / (shown - 1);
     Cells row{general(times[k].number(), 7)};
     for (const Field& value : rows[k].items()) {
       if (row.size() < table.header.size()) row.push_back(general(value.number(), 6));

@@ -13,6 +13,7 @@
 #include <nlohmann/json.hpp>
 
 #include <charconv>
+#include <cmath>
 
 namespace rfde::detail {
 namespace {
@@ -61,6 +62,7 @@ Json summary_json(const Method& method, const Analysis& analysis) {
   return {{"stages", method.stages()},
           {"evaluations_per_step", method.evaluations_per_step()},
           {"two_step", method.is_two_step()},
+          {"implicit", method.is_implicit()},
           {"uniform_order", analysis.uniform.order},
           {"discrete_order", analysis.discrete.order},
           {"uniform_stage_order", analysis.uniform_stage.order},
@@ -125,6 +127,7 @@ Json delay_region_json(const Method& method, double ratio, const std::vector<dou
             {"boundary", curves_json(boundary)},
             {"equation_boundary",
              curve_json(DelayStability::equation_boundary(std::ceil(1.25 * extent)))}};
+  if (const double cut = stability.boundary_cut(); std::isfinite(cut)) json["cut"] = cut;
   if (point.empty()) return json;
   json["point"] = {{"a", point[0]},
                    {"b", point[1]},
@@ -159,7 +162,11 @@ Json analysis_json(const NamedMethod& named, const Request& request) {
   json["imaginary_stability_interval"] = imaginary;
   json["real_interval_per_evaluation"] = real / method.evaluations_per_step();
   json["imaginary_interval_per_evaluation"] = imaginary / method.evaluations_per_step();
+  json["a_stable"] = stability.is_a_stable();
+  json["spectral_radius_at_infinity"] = shortened(stability.spectral_radius_at_infinity(), 9);
   json["stability_region"] = curves_json(stability.boundary());
+  if (const double cut = stability.boundary_cut(); std::isfinite(cut))
+    json["stability_region_cut"] = cut;
   std::vector<Json> regions(request.ratios.size());
   for_each_index(regions.size(), [&](std::size_t i) {
     regions[i] = delay_region_json(method, request.ratios[i], request.point);

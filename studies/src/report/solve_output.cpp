@@ -16,11 +16,14 @@
 namespace rfde::detail {
 namespace {
 
-/// The first and the last row, and in each short stretch those with the extremes of a component.
+/// The rows of the table on the page, and in each short stretch those with the extremes of a
+/// component.
 std::vector<std::size_t> telling_rows(const SolutionRows& rows, std::size_t stretch) {
   // A plot shows no more components than this.
   constexpr std::size_t most_plotted = 8;
-  std::vector<std::size_t> kept{0, rows.count - 1};
+  constexpr std::size_t table_parts = 10;
+  std::vector<std::size_t> kept;
+  for (std::size_t n = 0; n <= table_parts; ++n) kept.push_back(n * (rows.count - 1) / table_parts);
   for (std::size_t first = 0; first < rows.count; first += stretch) {
     for (std::size_t column = 1; column < std::min(rows.columns, most_plotted + 1); ++column) {
       std::size_t low = first;

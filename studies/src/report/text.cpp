@@ -19,12 +19,13 @@ std::size_t width(const std::string& text) {
 }
 
 std::string methods_text(const Json& report) {
-  TextTable table({"method", "steps", "evaluations", "uniform", "discrete", "stage", "classical",
-                   "zero-stability", "source"},
-                  "lrrrrrrl");
+  TextTable table({"method", "kind", "steps", "evaluations", "uniform", "discrete", "stage",
+                   "classical", "zero-stability", "source"},
+                  "llrrrrrrl");
   for (const Json& method : report.at("methods")) {
     const std::string stability = cell(method.at("zero_stability"));
     table.add({cell(method.at("name")) + (method.at("default") ? " *" : ""),
+               method.value("implicit", false) ? "implicit" : "explicit",
                method.at("two_step") ? "2" : "1", cell(method.at("evaluations_per_step")),
                cell(method.at("uniform_order")), cell(method.at("discrete_order")),
                cell(method.at("uniform_stage_order")),
@@ -32,7 +33,8 @@ std::string methods_text(const Json& report) {
                stability == "unstable" ? "not zero-stable" : stability, cell(method.at("source"))});
   }
   return table.text() +
-         "\n* is the default. The local orders are proved; `rfde analyze METHOD` shows how.\n";
+         "\n* is the default. The local orders are proved; `rfde analyze METHOD` shows how.\n"
+         "An implicit method takes its evaluations in each of Newton's iterations.\n";
 }
 
 std::string problems_text(const Json& report) {

@@ -4,6 +4,8 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include <cmath>
+
 namespace rfde::detail {
 namespace {
 
@@ -14,6 +16,12 @@ std::string figure(const Json& value) {
   if (exponent == std::string::npos || exponent < 20) return text;
   const long double number = std::strtold(text.c_str(), nullptr);
   return fmt::format("{:.10g}", number);
+}
+
+/// A stability interval or a spectral radius, which is null where it is infinite.
+std::string size_text(const Json& value, const std::string& format) {
+  const bool infinite = value.is_null() || (value.is_number() && std::isinf(value.get<double>()));
+  return infinite ? "infinite" : cell(value, format);
 }
 
 std::string failure_text(const Json& failure) {
@@ -184,7 +192,8 @@ std::string delay_region_text(const Json& region) {
     }
   }
   text +=
-      low[0] > high[0]
+      region.contains("cut") ? "the region is unbounded\n"
+      : low[0] > high[0]
           ? "no stable region was found\n"
           : fmt::format("the region spans {:.3g} <= a tau <= {:.3g}, {:.3g} <= b tau <= {:.3g}\n",
                         low[0], high[0], low[1], high[1]);
@@ -195,32 +204,49 @@ std::string delay_region_text(const Json& region) {
                             cell(point.at("growth_rate")));
 }
 
+std::string intervals_text(const Json& analysis) {
+  const auto size = [&](const char* key, const char* format) {
+    return size_text(analysis.at(key), format);
+  };
+  if (analysis.value("implicit", false)) {
+    return fmt::format(
+        "{}; spectral radius at infinity {}; real interval {}, imaginary interval {}",
+        analysis.at("a_stable") ? "A-stable" : "not A-stable",
+        size("spectral_radius_at_infinity", ".6g"), size("real_stability_interval", ".6g"),
+        size("imaginary_stability_interval", ".6g"));
+  }
+  return fmt::format("real interval {} ({} per evaluation), imaginary interval {} ({})",
+                     size("real_stability_interval", ".6g"),
+                     size("real_interval_per_evaluation", ".4g"),
+                     size("imaginary_stability_interval", ".6g"),
+                     size("imaginary_interval_per_evaluation", ".4g"));
+}
+
 std::string stability_text(const Json& analysis) {
   const bool converges = analysis.at("convergence_order") != 0;
   const bool rounded = analysis.at("zero_stability") != "unstable" &&
                        !analysis.at("proofs").at("discrete").at("further").empty();
   std::string text = fmt::format(
       "Stability\n  zero-stability: {}; parasitic root v(1) - 1 = {}\n  {}\n"
-      "  x' = lambda x: real interval {} ({} per evaluation), imaginary interval {} ({})\n",
+      "  x' = lambda x: {}\n",
       cell(analysis.at("zero_stability")), cell(analysis.at("parasitic_root"), ".9g"),
       converges ? "global order at least " + cell(analysis.at("convergence_order"))
       : rounded
           ? "as typed, the method does not converge: its error stalls at the size of the rounding"
           : "the method does not converge",
-      cell(analysis.at("real_stability_interval")),
-      cell(analysis.at("real_interval_per_evaluation"), ".4g"),
-      cell(analysis.at("imaginary_stability_interval")),
-      cell(analysis.at("imaginary_interval_per_evaluation"), ".4g"));
+      intervals_text(analysis));
   for (const Json& region : analysis.at("delay_regions")) text += delay_region_text(region);
   return text + "  --out DIR draws the regions; --ratio R adds the one for a delay of R steps.\n";
 }
 
 std::string full_text(const Json& analysis) {
+  const bool implicit = analysis.value("implicit", false);
   std::string c;
   for (const Json& value : analysis.at("c")) c += (c.empty() ? "" : ", ") + cell(value);
   return fmt::format(
-      "{}: {} method, c = ({}), evaluations per step: {}\n{}\nArithmetic: {}\n\n{}\n{}\n{}\n{}",
-      cell(analysis.at("method")), analysis.at("two_step") ? "two-step" : "one-step", c,
+      "{}: {}{} method, c = ({}), evaluations per {}: {}\n{}\nArithmetic: {}\n\n{}\n{}\n{}\n{}",
+      cell(analysis.at("method")), implicit ? "implicit " : "",
+      analysis.at("two_step") ? "two-step" : "one-step", c, implicit ? "iteration" : "step",
       cell(analysis.at("evaluations_per_step")), cell(analysis.at("source")),
       analysis.at("arithmetic") == "exact" ? "exact"
                                            : "130 digits; a residual below 1e-100 counts as zero",
@@ -233,17 +259,21 @@ std::string full_text(const Json& analysis) {
 std::string analysis_text(const Json& report, Detail detail) {
   const Json all = report.contains("analyses") ? report["analyses"] : Json::array({report});
   std::string text;
-  TextTable table({"method", "uniform", "discrete", "stage", "classical", "zero-stability",
-                   "parasitic root", "real interval", "per evaluation", "error constant"},
-                  "lr");
+  TextTable table(
+      {"method", "uniform", "discrete", "stage", "classical", "zero-stability", "parasitic root",
+       "real interval", "per evaluation", "A-stable", "at infinity", "error constant"},
+      "lr");
   for (const Json& analysis : all) {
     if (detail == Detail::full) text += full_text(analysis) + (all.size() > 1 ? "\n" : "");
     std::vector<std::string> row;
     for (const char* key : {"method", "uniform_order", "discrete_order", "uniform_stage_order",
-                            "classical_order", "zero_stability", "parasitic_root",
-                            "real_stability_interval", "real_interval_per_evaluation"}) {
+                            "classical_order", "zero_stability", "parasitic_root"}) {
       row.push_back(cell(analysis.value(key, Json()), ".3f"));
     }
+    row.insert(row.end(), {size_text(analysis.at("real_stability_interval"), ".3f"),
+                           cell(analysis.at("real_interval_per_evaluation"), ".3f"),
+                           analysis.value("a_stable", false) ? "yes" : "no",
+                           cell(analysis.value("spectral_radius_at_infinity", Json()), ".3f")});
     row.push_back(cell(analysis.at("error_constant").at("value"), ".2e"));
     table.add(row);
   }

@@ -5,6 +5,11 @@
 
 namespace rfde::detail {
 
+namespace render {
+struct Content;
+class Field;
+}
+
 struct Study {
   int rank;  ///< Its place in the help.
   std::string name, summary, example;
@@ -17,6 +22,8 @@ struct Study {
   std::vector<std::string> reports;  ///< The names of its reports' schemas.
   std::string (*text)(const Json& report, Detail);
   std::string (*csv)(const Json& report);
+  /// Its findings, tables and figures.
+  render::Content (*content)(const render::Field& report);
 
   [[nodiscard]] bool takes(const std::string& key) const;
 };

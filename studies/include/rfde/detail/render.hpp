@@ -1,6 +1,7 @@
 // CSV, LaTeX, figures and the HTML page, made from stored reports alone.
 #pragma once
 
+#include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/json.hpp>
 
 #include <filesystem>
@@ -12,6 +13,7 @@ namespace rfde::detail {
 struct NamedReport {
   std::string name;  ///< The stem of its files: NAME.json, NAME.csv, …
   const Json* report;
+  Producer csv{};  ///< For a report that has only some of its rows.
 };
 
 /// Writes all tables and figures of the reports, and index.html, into the folder, which exists.

@@ -61,6 +61,9 @@ bool is_plain(const Tableau& tableau);
 /// Throws as make_method does.
 Method make_plain_method(Tableau tableau, const std::vector<Rational>& end_weights = {});
 
+/// Whether the stage functions were derived from a plain tableau, as straight lines.
+bool has_straight_stages(const Tableau& tableau);
+
 const Tableau& tableau_of(const Method& method);
 
 /// Reads "3", "-13/10" or "0.25". Throws std::invalid_argument.
