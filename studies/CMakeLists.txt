@@ -52,7 +52,8 @@ rfde_configure(rfde_command)
 
 # The solver does the heavy work. Optimising less here halves the time to build.
 target_compile_options(rfde_studies PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
-set_source_files_properties(src/design/candidate.cpp src/design/merit.cpp PROPERTIES COMPILE_OPTIONS
+set_source_files_properties(src/design/candidate.cpp src/design/criteria.cpp
+  src/design/explicit_merit.cpp PROPERTIES COMPILE_OPTIONS
   "$<$<NOT:$<CONFIG:Debug>>:-O2>;$<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>")
 set_source_files_properties(src/child_process.cpp PROPERTIES COMPILE_OPTIONS -O0)
 target_compile_options(rfde_command PRIVATE -O0)

@@ -26,6 +26,13 @@ DesignRequest read_design_request(const Arguments& given) {
   if (!(request.interval > 0 && request.interval <= 100)) {
     given.fail("interval", "must be above 0 and at most 100");
   }
+  request.implicit = given.has("implicit");
+  if (request.implicit && given.has("interval"))
+    given.fail("interval", "an implicit method is stable on the whole axis; see --damping");
+  if (!request.implicit && given.has("damping")) given.fail("damping", "this needs --implicit");
+  request.damping = given.number("damping", request.damping);
+  if (!(request.damping > 0 && request.damping < 1))
+    given.fail("damping", "must be above 0 and below 1");
   const std::filesystem::path file = given.text("out");
   request.name = file == standard_output ? "designed" : file.stem().string();
   return request;
@@ -49,15 +56,19 @@ int design(const Arguments& given) {
     text = fmt::format(
         "Wrote {}: order {}, stage order {}, {} stages.\nConstraints: {}.\n"
         "{} of {} starts met them; the best has a mean error of {:.2e} on the test equations.\n",
-        file.string(), request.order, request.order - 1, request.stages, result.constraints,
-        result.successes, request.starts, result.error);
+        file.string(), request.order, request.order - (request.implicit ? 0 : 1), request.stages,
+        result.constraints, result.successes, request.starts, result.error);
   } else {
     body["reason"] = result.reason;
     tell("error", result.reason);
   }
-  const Json asked{{"study", "design"},        {"stages", request.stages},
-                   {"order", request.order},   {"seed", request.seed},
-                   {"starts", request.starts}, {"interval", request.interval}};
+  Json asked{{"study", "design"},
+             {"stages", request.stages},
+             {"order", request.order},
+             {"seed", request.seed},
+             {"starts", request.starts}};
+  asked.update(request.implicit ? Json{{"implicit", true}, {"damping", request.damping}}
+                                : Json{{"interval", request.interval}});
   if (!data_only)
     print_report(given, make_report("design", body, "double", asked), [&] { return text; });
   return result.method ? exit_done : exit_failed;
@@ -69,13 +80,17 @@ const Registration registration(
      .summary = "Search for a method of a given order and write its file",
      .example = "rfde design --stages 3 --order 5 --seed 1 --out mine.json",
      .keys = {{"stages", Key::Kind::single, "S", "Stages, from 1 to 8"},
-              {"order", Key::Kind::single, "P", "Uniform order; the stage order is P - 1"},
+              {"order", Key::Kind::single, "P",
+               "Uniform order; the stage order is P - 1, or P if implicit"},
               {"out", Key::Kind::single, "FILE",
                "The method file, whose stem names the method; - is standard output"},
               {"seed", Key::Kind::single, "N", "Seed of the starting points (default 1)"},
               {"starts", Key::Kind::single, "N", "Local searches (default 8)"},
               {"interval", Key::Kind::single, "X",
-               "Least real stability interval (default 1.5, or S/2 if that is less)"}},
+               "Least real stability interval (default 1.5, or S/2 if that is less)"},
+              {"implicit", Key::Kind::toggle, "", "An A-stable implicit method"},
+              {"damping", Key::Kind::single, "R",
+               "Its largest spectral radius at infinity (default 0.4)"}},
      .run = design});
 
 }  // namespace

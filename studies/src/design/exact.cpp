@@ -22,7 +22,7 @@ Rational rounded(double value, long long grid) {
 
 /// A row's weights as polynomials of the method's degree: a row for each power from 1.
 Eigen::MatrixXd interpolated_weights(const Candidate& candidate, int row) {
-  const int degree = candidate.order();
+  const int degree = candidate.degree();
   Eigen::MatrixXd powers(degree, degree);
   Eigen::MatrixXd values(degree, candidate.slopes(row));
   for (int m = 0; m < degree; ++m) {
@@ -53,7 +53,7 @@ void eliminate(RationalMatrix& rows) {
 
 Row exact_row(const Candidate& candidate, const std::vector<Rational>& c, int row) {
   const int conditions = candidate.conditions(row);
-  const int degree = candidate.order();
+  const int degree = candidate.degree();
   // The best-conditioned slopes come first, and are the ones solved for.
   const Eigen::VectorXi slope = Eigen::MatrixXd(candidate.moments(row, conditions).transpose())
                                     .fullPivLu()
@@ -92,6 +92,11 @@ Method exact_method(const Candidate& candidate, const std::string& name,
   tableau.source = source;
   tableau.claimed_uniform_order = tableau.claimed_discrete_order = candidate.order();
   for (const double abscissa : candidate.c()) tableau.c.push_back(rounded(abscissa, abscissa_grid));
+  if (candidate.is_implicit()) {
+    tableau.rows.assign(candidate.stages() + 1,
+                        exact_row(candidate, tableau.c, candidate.stages()));
+    return make_method(std::move(tableau));
+  }
   tableau.rows.emplace_back();
   for (int row = 1; row <= candidate.stages(); ++row)
     tableau.rows.push_back(exact_row(candidate, tableau.c, row));

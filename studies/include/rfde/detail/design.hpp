@@ -12,11 +12,13 @@ inline constexpr int most_designed_stages = 8;
 
 struct DesignRequest {
   int stages = 0;
-  int order = 0;  ///< The stage order is one less.
+  int order = 0;  ///< The stage order is one less, or the same for an implicit method.
   unsigned seed = 1;
   int starts = 8;
   double interval = 1.5;  ///< The least real stability interval.
   std::string name = "designed";
+  bool implicit = false;
+  double damping = 0.4;  ///< In place of the interval: the largest spectral radius at infinity.
 };
 
 struct Design {
