@@ -3,6 +3,7 @@
 #include <rfde/files.hpp>
 
 #include "catalogue.hpp"
+#include "stiff_models.hpp"
 
 #include <algorithm>
 
@@ -48,6 +49,7 @@ bool ProblemSource::has_parameter(std::string_view parameter) const {
 std::vector<std::string> problem_names() {
   std::vector<std::string> names;
   for (const ProblemSource& source : reference_problems()) names.push_back(source.name);
+  for (const auto& model : stiff_models()) names.push_back(model.first);
   return names;
 }
 
@@ -55,6 +57,13 @@ ProblemSource load_problem(const std::string& name_or_path, const std::filesyste
   const std::string name = with_hyphens(name_or_path);
   for (const ProblemSource& source : reference_problems()) {
     if (source.name == name) return source;
+  }
+  for (const auto& [known, text] : stiff_models()) {
+    if (known != name) continue;
+    ProblemSource source = parse_model(text, name + ".json");
+    // A report names a reference problem, and holds no file of it.
+    source.text.clear();
+    return source;
   }
   const auto path = existing_file(name_or_path, folder, "problem", problem_names());
   return parse_model(read_text_file(path), path.string());

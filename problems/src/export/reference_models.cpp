@@ -3,6 +3,7 @@
 #include <rfde/detail/reference.hpp>
 
 #include "model/model_file.hpp"
+#include "stiff_models.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -169,6 +170,9 @@ constexpr Completion completions[] = {{"linear-unit", complete_linear_unit, true
 }  // namespace
 
 std::string reference_model(const ProblemSource& source, const Instance<double>& instance) {
+  for (const auto& [name, text] : stiff_models()) {
+    if (name == source.name) return text;
+  }
   static const Document all = Document::parse(fixed_models);
   Document model{{"name", source.name}, {"description", source.description}};
   if (!source.attribution.empty()) model["source"] = source.attribution;
