@@ -216,6 +216,21 @@ void add_norm_gaps(const Fields& series, std::vector<Finding>& findings) {
   }
 }
 
+/// What is proved with any delay may be far less than a method is known for.
+void add_ode_gaps(const Fields& series, std::vector<Finding>& findings) {
+  std::vector<std::string> names;
+  for (const Field& entry : series) {
+    const double known = entry["ode_order"].number();
+    if (known > entry["classical_order"].number() && observed(entry) < known - order_margin) {
+      names.push_back(fmt::format("{} ({} of {})", entry["method"].text(),
+                                  fixed(observed(entry), 2), fixed(known, 0)));
+    }
+  }
+  if (names.empty()) return;
+  findings.push_back({fmt::format("On {} that is less than the order on ordinary equations for {}.",
+                                  series.front()["problem"].text(), enumeration(names))});
+}
+
 void add_reduction_findings(const Fields& series, const std::string& condition,
                             std::vector<Finding>& findings) {
   for (const std::string& problem : distinct(series, "problem")) {
@@ -235,6 +250,7 @@ void add_reduction_findings(const Fields& series, const std::string& condition,
     if (clauses.empty()) continue;
     findings.push_back(
         {fmt::format("On {}{} the order is {}.", problem, condition, joined(clauses, "; it is "))});
+    add_ode_gaps(having(series, "problem", problem), findings);
   }
 }
 
@@ -293,13 +309,15 @@ Content stiff_content(const Field& report) {
             : " at fixed " + symbol("hλ");
   Content content{"Order reduction"};
   Table table{"Observed uniform orders" + condition +
-                  ", beside the order without stiffness and the stage order + 1.",
-              {"method", "problem", "non-stiff", "stage order + 1", "observed"},
+                  ", beside the orders without stiffness, on ordinary equations (checked up to 10) "
+                  "and with any delay, and the stage order + 1.",
+              {"method", "problem", "on ODEs", "with delays", "stage order + 1", "observed"},
               2};
   Fields stable;
   for (const Field& entry : series) {
     if (entry["verdict"].text() != "unstable") stable.push_back(entry);
     table.rows.push_back({entry["method"].text(), entry["problem"].text(),
+                          fixed(entry["ode_order"].number(), 0),
                           fixed(entry["classical_order"].number(), 0),
                           fixed(entry["stage_order_plus_one"].number(), 0),
                           order_with_uncertainty(entry, "uniform")});

@@ -255,6 +255,7 @@ Json stiff_report(const Request& request) {
     body["series"][i].update({{"z", request.z},
                               {"classical_order", series.nonstiff_order},
                               {"nonstiff_order", series.nonstiff_order},
+                              {"ode_order", series.ode_order},
                               {"stage_order_plus_one", series.stage_order + 1}});
     body["stiffness"].push_back({{"method", series.method},
                                  {"problem", series.problem},

@@ -97,7 +97,7 @@ std::string order_list(const Json& all) {
   Row measures;
   for (const auto& order : all.at(0).at("proved_order").items()) measures.push_back(order.key());
   Row header{"method", "problem", stiff ? "non-stiff order" : "proved"};
-  if (stiff) header.emplace_back("stage order + 1");
+  if (stiff) header.insert(header.end(), {"on ODEs", "stage order + 1"});
   header.insert(header.end(), measures.begin(), measures.end());
   TextTable table(header, "llr");
   for (const Json& series : all) {
@@ -106,7 +106,10 @@ std::string order_list(const Json& all) {
       proved += ", " + promised_cell(series, measures[i]);
     }
     Row row{cell(series.at("method")), cell(series.at("problem")), proved};
-    if (stiff) row.push_back(cell(series.at("stage_order_plus_one")));
+    if (stiff) {
+      row.insert(row.end(), {cell(series.value("ode_order", Json())),
+                             cell(series.at("stage_order_plus_one"))});
+    }
     for (const std::string& measure : measures)
       row.push_back(render::order_words(render::Field(series), measure, "+-"));
     table.add(row);

@@ -227,8 +227,12 @@ void read_stiff(const Arguments& arguments, Request& request) {
   request.z = arguments.number("z", -0.2);
   numbers_where(arguments, "z", "negative", negative);
   request.z_values = numbers_where(arguments, "z-values", "negative", negative);
-  if (request.z_values.empty())
+  if (request.z_values.empty()) {
     request.z_values = {-0.025, -0.05, -0.1, -0.2, -0.4, -0.8, -1.6, -3.2};
+    const auto implicit = [](const NamedMethod& named) { return named.method.is_implicit(); };
+    if (std::any_of(request.methods.begin(), request.methods.end(), implicit))
+      request.z_values.insert(request.z_values.end(), {-10, -100, -1e3, -1e4, -1e5, -1e6});
+  }
   request.fixed_steps = arguments.count("fixed-steps", 1, most_study_steps, 100);
   request.parameter = arguments.text("parameter");
 }

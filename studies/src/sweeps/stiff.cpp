@@ -142,6 +142,7 @@ std::vector<Series> stiff_study(const Request& request) {
     const LinearStability region(subject.entrant.method.value());
     series.parameter = dial.name();
     series.nonstiff_order = subject.entrant.analysis.value().convergence_order;
+    series.ode_order = subject.entrant.analysis.value().classical.order;
     series.stage_order = subject.entrant.analysis.value().uniform_stage.order;
     const Runner run = [&](std::size_t steps) {
       return stiff_run(subject, dial, region, request.z, steps);

@@ -75,7 +75,8 @@ struct Series {
   std::string note;
 
   std::vector<Cost> costs;  ///< Work studies.
-  int nonstiff_order = 0;   ///< Stiff studies, as are the next three.
+  int nonstiff_order = 0;   ///< Stiff studies, as are the next four.
+  int ode_order = 0;
   int stage_order = 0;
   std::string parameter;            ///< The one that sets the stiffness.
   std::vector<Run> stiffness_runs;  ///< At fixed h.
