@@ -196,16 +196,18 @@ TEST(Outcome, TooStiff) {
         [=](double t, const X& x) { return std::cos(t) - rate * (x.now(0) - std::sin(t)); }, sine,
         0, 10);
   };
-  const auto solution = solve(stiff(1e8));
+  const Options<> named{.method = Method("tsglm8-opt")};
+  const auto solution = solve(stiff(1e8), named);
   EXPECT_EQ(solution.status(), Status::too_stiff);
   EXPECT_THAT(solution.message(), HasSubstr("1e+08"));
   EXPECT_GT(solution.counters().steps, 1000U);
   EXPECT_LT(error_so_far(solution, sine), 1e-5);
-  EXPECT_TRUE(solve(stiff(1e3)).ok());
+  EXPECT_TRUE(solve(stiff(1e3), named).ok());
   const auto short_delay = [](double t, const X& x) {
     return 1e7 * (std::sin(t) - x(t - 1e-9, 0));
   };
-  EXPECT_EQ(solve(equation(short_delay, sine, 0, 10)).status(), Status::too_stiff);
+  EXPECT_EQ(solve(equation(short_delay, sine, 0, 10), named).status(), Status::too_stiff);
+  EXPECT_LT(error(solve(equation(short_delay, sine, 0, 10)), sine), 1e-6);
 }
 
 TEST(Outcome, AnEndlessIntervalIsGivenUp) {

@@ -24,8 +24,9 @@ Vector<double> by_generic_kernel(Index d, const Options<>& options) {
   const detail::DirectEquation<decltype(problem.f), detail::StateTraits<Vector<double>>> f{
       problem.f, d};
   const auto history = [&](double t, VectorView<double> x) { x = problem.history(t); };
-  return Solution<>(detail::run<double>({problem, d, detail::generic_kernel<double>(f, d)}, history,
-                                        options))(2.9);
+  return Solution<>(detail::run<double>(
+      {problem, d, problem.jacobian, problem.sparsity, detail::generic_kernel<double>(f, d)},
+      history, options))(2.9);
 }
 
 Vector<double> by_erased_kernel(Index d, const Options<>& options) {

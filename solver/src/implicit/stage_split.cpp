@@ -61,6 +61,7 @@ StageSplit::StageSplit(const Table<double>& table)
     while (!same_polynomial(i, first)) ++first;
     polynomial.push_back(first);
     is_known.push_back(static_cast<char>(table.used[i].empty() || table.used[i].back() <= stages));
+    is_two_step = is_two_step || (!table.used[i].empty() && table.used[i][0] <= stages);
     is_collocation = is_collocation && c[i] > 0 && same_polynomial(i, stages) &&
                      std::ssize(table.used[i]) == stages && table.used[i][0] > stages &&
                      degree_ == stages;

@@ -97,6 +97,17 @@ class StabilityCap {
     return true;
   }
 
+  /// Likewise, and at once.
+  void measure_rate(const T& h) {
+    rate_ = spectral_radius(step_, norm_, probe_, h);
+    const Reads<T>& reads = probe_.reads();
+    reads_inside_ = false;
+    for (std::size_t k = 0; k < reads.count; ++k) {
+      const T& argument = reads.lanes[k].argument;
+      reads_inside_ = reads_inside_ || (argument > step_.t() && argument < step_.t() + h / 2);
+    }
+  }
+
   /// The method takes over again from another, with the step h.
   void resume(const T& h) {
     longest_ = h;
@@ -150,16 +161,6 @@ class StabilityCap {
 
   [[nodiscard]] std::size_t next_look() const {
     return keeps_looking_ ? step_.past().steps() + look_period : never;
-  }
-
-  void measure_rate(const T& h) {
-    rate_ = spectral_radius(step_, norm_, probe_, h);
-    const Reads<T>& reads = probe_.reads();
-    reads_inside_ = false;
-    for (std::size_t k = 0; k < reads.count; ++k) {
-      const T& argument = reads.lanes[k].argument;
-      reads_inside_ = reads_inside_ || (argument > step_.t() && argument < step_.t() + h / 2);
-    }
   }
 
   void measure(const T& h) {

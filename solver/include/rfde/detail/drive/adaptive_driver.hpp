@@ -325,9 +325,8 @@ class AdaptiveDriver final : SetbackListener {
     jumps_.rejected(trial_.end, error, control_.failures() + 1, attempts());
     const bool is_last_resort = by_starter() || gear_.is_implicit();
     if (is_last_resort && step_.h() <= shortest() && !jumps_.suspects()) {
-      if (!gear_.gives_way()) return finite && may_force() ? force() : stall(finite);
-      follow_gear();
-      return State::review;
+      if (changes_at_last()) return State::review;
+      return finite && may_force() ? force() : stall(finite);
     }
     ++counters().rejected;
     if (!finite || !trial_.is_solved) {
@@ -446,6 +445,19 @@ class AdaptiveDriver final : SetbackListener {
     return gear_.may_change() && cap_.after_setback() && weigh_stiffness(step_.h());
   }
 
+  /// No shorter step is possible, so the other kind of step is tried, once.
+  bool changes_at_last() {
+    if (gear_.gives_way()) {
+      follow_gear();
+      tried_last_at_ = t();
+      return true;
+    }
+    if (!gear_.may_change() || std::exchange(tried_last_at_, t()) + instant * margin() >= t())
+      return false;
+    cap_.measure_rate(step_.h());
+    return weigh_stiffness(step_.h());
+  }
+
   /// After the gear has changed its limit, or gone back to explicit steps.
   void follow_gear() {
     if (!gear_.is_implicit()) cap_.resume(control_.wanted());
@@ -496,6 +508,7 @@ class AdaptiveDriver final : SetbackListener {
   Survey<T> survey_;
 
   Trial trial_{};
+  T tried_last_at_ = -infinity<T>();
   T excusing_step_{0};  ///< The longest since an argument came to be advanced.
   Outcome outcome_;
 };

@@ -17,6 +17,7 @@ namespace detail {
 template <class T>
 Record<T> run(const Task<T>& task, StateFunction<T> history, const Options<T>& options) {
   validate(task.problem, task.dimension);
+  validate(task.sparsity, task.dimension);
   validate(options, task.problem, task.dimension);
   if (options.verify) return VerifiedDriver<T>(task, history, options).run();
   Record<T> record = run_once(task, std::move(history), options);

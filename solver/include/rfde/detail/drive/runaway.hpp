@@ -130,7 +130,8 @@ class Runaway {
     // A polynomial of a lower degree cannot give a second opinion.
     const bool agree =
         piece.degree < 4 || (by_value < agreement * by_slope && by_slope < agreement * by_value);
-    if (!(by_value > 0 && agree)) return {};
+    const bool moves_away = x[1] / x[0] > 0;
+    if (!(moves_away && by_value > 0 && agree)) return {};
     return middle + by_value / piece.scale;
   }
 

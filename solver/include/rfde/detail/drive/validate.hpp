@@ -31,6 +31,14 @@ inline void validate(const Tolerance& rtol, const Tolerance& atol, std::size_t d
   }
 }
 
+inline void validate(const Sparsity& sparsity, Index dimension) {
+  for (const auto& [row, column] : sparsity) {
+    for (const Index index : {row, column})
+      require(index >= 0 && index < dimension, "an index in sparsity", index,
+              "must be that of a component");
+  }
+}
+
 template <class T>
 void validate_functions(const DynamicProblem<T>& problem) {
   if (!problem.f || !problem.history)

@@ -59,6 +59,7 @@ class StageSplit {
 
   /// Where in a step the defect is sampled: in each gap between two abscissae, the best first.
   std::vector<double> samples;
+  bool is_two_step = false;
   bool is_collocation = false;
   /// For collocation: the defect at the best sample over that at α = 0.
   double start_weight = 1;

@@ -18,6 +18,7 @@ struct Table {
       : stages(method.stages),
         degree(method.degree),
         reuses_last_stage(method.reuses_last_stage),
+        builds_from_differences(method.implicit && std::ranges::min(method.vanishing) > 0),
         powers((method.degree + 7) / 8 * 8),
         weights((stages + 1) * slopes() * powers, T(0)) {
     for (const Expansion& abscissa : method.c) c.push_back(round_to<T>(abscissa));
@@ -55,6 +56,7 @@ struct Table {
   int stages;
   int degree;
   bool reuses_last_stage;
+  bool builds_from_differences;  ///< See Step.
   int powers;
   std::vector<T> c;
   std::vector<T> ends;

@@ -30,9 +30,11 @@ class FilteredDefect {
   void operator()(const StageSplit& split, const T& h, const T& time, const T* slope, T* out) {
     const Piece<T> piece = step_.piece();
     const double length = std::abs(split.eigenvalues[0]) * static_cast<double>(h);
-    // Collocation is of a higher order at the ends of its steps, so its errors do not add up.
-    const double weight =
-        split.is_collocation ? 1 : static_cast<double>(summing_length(span_, h)) / length;
+    // The errors of collocation and of the two-step methods are far smaller at the ends of their
+    // steps than inside, so they do not add up.
+    const double weight = split.is_collocation || split.is_two_step
+                              ? 1
+                              : static_cast<double>(summing_length(span_, h)) / length;
     std::fill_n(out, step_.dimension(), T(0));
 
     subtract_slope(piece, time, slope, defect_[0]);
@@ -91,7 +93,11 @@ class FilteredDefect {
     if (mild != stiff) {
       twice_ = once_;
       matrix_.filter(twice_.data());
-      each(d, [&](Index k) { once_[k] = stiff * once_[k] + (mild - stiff) * twice_[k]; });
+      each(d, [&](Index k) {
+        // The share of an error that is left after λh. Errors add up only while they last.
+        const double lasting = once_[k] == 0 ? 0 : std::min(1.0, std::abs(twice_[k] / once_[k]));
+        once_[k] /= lasting / mild + (1 - lasting) / stiff;
+      });
     }
     each(d, [&](Index k) { out[k] = worse(out[k], T(once_[k])); });
   }

@@ -17,7 +17,7 @@ template <class T>
 struct Anchor {
   T time;
   const T* state;
-  const T* slope;       ///< About f there.
+  const T* slope;       ///< Of the stage, which may be far from f while the iteration is young.
   const double* scale;  ///< For each component, a change that is too small to matter.
 };
 
@@ -123,14 +123,16 @@ class Linearisation final : public Front<T>, Disturbance<T> {
     constexpr int clear_of_rounding = 1000;
     T pace = 0;
     for (Index k = 0; k < d; ++k) {
-      const T change = magnitude(T(step_.h() * at.slope[k]));
+      const T change = magnitude(T(step_.h() * rows_[base][k]));
       pace = std::max(pace, T(change / (at.scale[k] + root * change)));
     }
     const T least = std::max(root, T(clear_of_rounding * epsilon<T>() * pace));
     for (Index k = 0; k < d; ++k) {
       const T& x = at.state[k];
       const T size = std::max(magnitude(x), magnitude(T(step_.h() * at.slope[k])));
-      const T increment = std::max(T(root * size), T(least * at.scale[k]));
+      const T increment =
+          std::max({T(root * size), T(least * at.scale[k]),
+                    magnitude(T(clear_of_rounding * epsilon<T>() * step_.h() * rows_[base][k]))});
       rows_[increments][k] = (x < 0 ? T(x - increment) : T(x + increment)) - x;
     }
   }

@@ -152,7 +152,9 @@ class Newton {
     if (suspect && linearisation_.has_own() && turn_on(means.differences)) return true;
     const bool promising = matrix_.misfits() && whole_cost() < dearest_whole * iteration_cost();
     if ((is_fixed() || promising) && turn_on(means.is_whole)) return true;
-    return is_fixed() && (turn_on(means.every_time) || turn_on(means.starts_at_rest));
+    if (!is_fixed()) return false;
+    return turn_on(means.every_time) || turn_on(means.starts_at_rest) ||
+           (linearisation_.has_own() && turn_on(means.differences));
   }
 
   void learn(const Means& means) {

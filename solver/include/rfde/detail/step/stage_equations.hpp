@@ -130,7 +130,11 @@ class StageEquations {
   /// sign is a residual that matters, and that the last correction has left as it was.
   bool is_stuck(const StageSplit& split) {
     const auto h = static_cast<double>(step_.h());
-    const auto rounding = static_cast<double>(epsilon<T>());
+    struct {
+      Index component;
+      int stage;
+      double excess;
+    } suspect{0, 0, 0};
     for (Index k = 0; k < d_; ++k) {
       int worst = 0;
       double size = 0;
@@ -141,10 +145,11 @@ class StageEquations {
         if (std::abs(residual) > size) worst = i;
         size = std::max(size, std::abs(residual));
       }
-      const bool matters = h * size > units_[k] && size > most_roundings * rounding * terms_[k];
-      if (matters && change < unchanged * size) return !is_within_reach(split, worst, k);
+      if (h * size <= units_[k] || change >= unchanged * size) continue;
+      const double excess = h * size / units_[k];
+      if (excess > suspect.excess) suspect = {k, worst, excess};
     }
-    return false;
+    return suspect.excess > 0 && !is_within_reach(split, suspect.stage, suspect.component);
   }
 
  private:

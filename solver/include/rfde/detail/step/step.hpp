@@ -243,6 +243,24 @@ class Step final : public Front<T> {
 
   T* writable_first_slope() { return const_cast<T*>(first_slope()); }
 
+  /// The weights of a consistent row sum to α, so it can be built from the slopes' differences
+  /// from one of them. That spares a long step the cancellation between its large weights.
+  void build_from_differences(int row, T* out) const {
+    const Index n = stride();
+    const std::vector<int>& used = table_->used[row];
+    const T* last = slope(used.back());
+    each_pack<T>(n, [&]<class V>(Index k, const V& zero) {
+      const V reference = get<V>(last + k);
+      put<V>(out + k, get<V>(rows_.y + k));
+      for (int power = 1; power <= table_->degree; ++power) {
+        V sum = zero;
+        for (const int j : used)
+          sum += table_->weight(row, j)[power - 1] * (get<V>(slope(j) + k) - reference);
+        put<V>(out + power * n + k, h_ * (power == 1 ? V(sum + reference) : sum));
+      }
+    });
+  }
+
   void add_slopes(int row, const T* base, const T& length, T* out) const {
     const T* weights = table_->end(row);
     const std::vector<int>& used = table_->used[row];
@@ -278,6 +296,8 @@ class Step final : public Front<T> {
 
 template <class T>
 void Step<T>::build(int row, T* out) const {
+  if (table_->builds_from_differences && !table_->used[row].empty())
+    return build_from_differences(row, out);
   const Index n = stride();
   const int degree = table_->degree;
   if constexpr (std::is_same_v<T, double>) {
