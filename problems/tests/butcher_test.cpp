@@ -40,7 +40,8 @@ double gap_between(const Method& first, const Method& second) {
     const Row& row = b.rows.at(i);
     compare(a.rows[i].u, row.u);
     for (std::size_t j = 0; j < a.c.size(); ++j) compare(a.rows[i].previous[j], row.previous.at(j));
-    for (std::size_t j = 0; j < i; ++j) compare(a.rows[i].current[j], row.current.at(j));
+    for (std::size_t j = 0; j < a.rows[i].current.size(); ++j)
+      compare(a.rows[i].current[j], row.current.at(j));
   }
   return largest;
 }
@@ -149,7 +150,6 @@ TEST(ButcherTableaux, RoundedDecimalsCountAndMisprintsDoNot) {
 
 TEST(ButcherTableaux, AreRefusedWithTheCause) {
   const std::vector<std::array<std::string, 3>> cases{
-      {"[0, 0.5]", "[0, 0.25, 0.25]", "A[2][2]: makes the method implicit"},
       {"0.5, 0.5, 1]", "0.5, 0, 1]", "A[2][1]: must be 0, because a stage with c = 0"},
       {R"(, "1/6"])", "]", "b: there must be one entry for each of the 4 stages"},
       {"[0.5]", R"(["alpha"])", "must be 0 at alpha = 0"},

@@ -78,8 +78,8 @@ TEST(MethodFiles, TakeLongIntegersAndClaims) {
 
 TEST(MethodFiles, AreRefusedWithTheFieldAndTheRule) {
   const std::vector<std::array<std::string, 3>> cases{
-      {R"(["alpha"])", R"(["alpha", "alpha"])",
-       "line 1, column 35, A[1][1]: makes the method implicit"},
+      {R"(["alpha"])", R"(["alpha", "1+alpha"])",
+       "line 1, column 35, A[1][1]: must be 0 at alpha = 0"},
       {R"(["alpha"])", "[]", "A[1]: this row must have an entry"},
       {R"("alpha^2/2")", "1", "b[1]: must be 0 at alpha = 0"},
       {R"(, "alpha^2/2")", "", "b: there must be one entry for each of the 2 stages"},

@@ -52,6 +52,7 @@ TEST_P(ExactSolution, SatisfiesItsEquationAndIsAccurateInDouble) {
 std::vector<std::string> with_closed_form() {
   std::vector<std::string> names = problem_names();
   std::erase(names, "mackey-glass");
+  std::erase(names, "robertson");
   return names;
 }
 

@@ -96,7 +96,10 @@ TEST(ClassicalOrder, FollowsTheErrorsOfThePreviousStages) {
 }
 
 TEST(ClassicalOrder, IsNeverBelowTheOrderWithDelays) {
-  const std::map<std::string, std::pair<int, int>> higher{{"rk4", {4, 3}}, {"dopri5", {5, 4}}};
+  const std::map<std::string, std::pair<int, int>> higher{
+      {"rk4", {4, 3}},         {"dopri5", {5, 4}},      {"sdirk4", {4, 3}},
+      {"gauss-3", {6, 3}},     {"radau-iia-3", {5, 3}}, {"radau-iia-5", {9, 5}},
+      {"radau-iia-7", {10, 7}}};
   for (const std::string& name : method_names()) {
     const Analysis analysis = analyze(Method(name));
     const std::pair expected = higher.contains(name)

@@ -8,6 +8,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <random>
 
 namespace rfde::testing {
 namespace {
@@ -45,7 +46,7 @@ bool run_grows(const Method& method, Complex z) { return measured_rate(method, z
 std::vector<Method> stable_methods() {
   std::vector<Method> methods{wide_order4(), adams_bashforth()};
   for (const std::string& name : method_names()) {
-    if (analyze(Method(name)).zero_stability != ZeroStability::unstable) methods.emplace_back(name);
+    if (name != "tsglm5-printed") methods.emplace_back(name);
   }
   return methods;
 }
@@ -104,6 +105,7 @@ TEST(LinearStability, TheDominantRootApproximatesTheExponential) {
 
 TEST(LinearStability, RealRunsAgreeOnBothSidesOfTheBoundary) {
   for (const Method& method : stable_methods()) {
+    if (method.is_implicit()) continue;
     SCOPED_TRACE(method.name());
     const LinearStability stability(method);
     EXPECT_FALSE(run_grows(method, -0.995 * stability.real_interval()));
@@ -125,6 +127,66 @@ TEST(LinearStability, RealRunsAgreeOnBothSidesOfTheBoundary) {
       }
     }
   }
+}
+
+Method theta_method(const std::string& theta) {
+  return method_from({theta}, {{{"alpha"}}, {{"alpha"}}});
+}
+
+TEST(LinearStability, TheThetaMethodIsAStableFromOneHalf) {
+  std::mt19937 random(2);
+  std::vector<int> millionths{499'999, 500'000, 1'000'000};
+  for (int i = 0; i < 4; ++i) millionths.push_back(1 + static_cast<int>(random() % 999'999));
+  for (const int count : millionths) {
+    const double theta = count / 1e6;
+    const LinearStability stability(theta_method(std::to_string(count) + "/1000000"));
+    EXPECT_EQ(stability.is_a_stable(), theta >= 0.5) << theta;
+    EXPECT_NEAR(stability.spectral_radius_at_infinity(), (1 - theta) / theta, 1e-9 / theta);
+    EXPECT_NEAR(1 / stability.real_interval(), std::max(0.5 - theta, 0.0), 1e-12) << theta;
+    EXPECT_EQ(std::isfinite(stability.boundary_cut()), theta >= 0.5) << theta;
+  }
+  EXPECT_FALSE(LinearStability(Method()).is_a_stable());
+  EXPECT_EQ(LinearStability(Method()).spectral_radius_at_infinity(), HUGE_VAL);
+}
+
+TEST(LinearStability, APoleOnTheLeftIsNotAStable) {
+  // R(z) = 1/(1 + z) is at most 1 on the whole imaginary axis.
+  const LinearStability stability(method_from({"1"}, {{{"-1*alpha"}}, {{"-1*alpha"}}}));
+  EXPECT_EQ(stability.imaginary_interval(), HUGE_VAL);
+  EXPECT_FALSE(stability.is_a_stable());
+}
+
+TEST(LinearStability, AnUnboundedRegionIsAFrameWithAHole) {
+  const LinearStability stability(theta_method("1"));
+  const std::vector<Curve> boundary = stability.boundary();
+  ASSERT_EQ(boundary.size(), 2U);
+  for (const auto& [x, y] : boundary[0])
+    EXPECT_NEAR(std::max(std::abs(x), std::abs(y)) / stability.boundary_cut(), 1, 1e-2);
+  for (const auto& [x, y] : boundary[1]) EXPECT_NEAR(std::hypot(x - 1, y), 1, 1e-3);
+}
+
+TEST(LinearStability, TheImplicitMethodsAreAStableAndRealRunsAgree) {
+  int checked = 0;
+  for (const Method& method : stable_methods()) {
+    if (!method.is_implicit()) continue;
+    SCOPED_TRACE(method.name());
+    const LinearStability stability(method);
+    EXPECT_TRUE(stability.is_a_stable());
+    EXPECT_NEAR(std::abs(stability.dominant_root(-1e9)), stability.spectral_radius_at_infinity(),
+                1e-4);
+    const Complex z(-0.05, 4);
+    EXPECT_NEAR(measured_rate(method, z, 0, 1, 200), std::log(std::abs(stability.dominant_root(z))),
+                0.02);
+    // The last two read inside the step.
+    for (const double ratio : {2.5, 0.7, 0.1}) {
+      const double a = -40 * ratio;
+      EXPECT_NEAR(measured_rate(method, a, -0.95 * a, 1 / ratio, 200),
+                  DelayStability(method, ratio).growth_rate(a, -0.95 * a), 0.02 * ratio)
+          << ratio;
+    }
+    ++checked;
+  }
+  EXPECT_GE(checked, 7);
 }
 
 TEST(DelayStability, RealRunsAgreeOnBothSidesOfTheBoundary) {

@@ -53,9 +53,6 @@ TEST(Method, FamiliesKeepTheirOrderForAnyParameter) {
 
 TEST(Method, RefusesBadTableaux) {
   EXPECT_REFUSED(Method("rk9"), "unknown method \"rk9\"");
-  Tableau implicit = euler();
-  implicit.rows[0].current = {parse_polynomial("alpha")};
-  EXPECT_REFUSED(make_method(implicit), "A[0][0]: makes the method implicit");
   Tableau negative = euler();
   negative.c = {-1};
   EXPECT_REFUSED(make_method(negative), "c[0]");

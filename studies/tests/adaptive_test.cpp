@@ -94,6 +94,7 @@ TEST(Adaptive, NeedsFewerEvaluationsThanTheEstablishedCodes) {
 std::vector<std::string> solvable_problems() {
   std::vector<std::string> names = problem_names();
   std::erase(names, "terminating");
+  std::erase(names, "robertson");  // It has no closed form.
   return names;
 }
 

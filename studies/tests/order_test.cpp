@@ -12,9 +12,12 @@ namespace {
 
 using ::testing::HasSubstr;
 
+/// The implicit ones have tests of their own.
 std::vector<std::string> convergent_methods() {
   std::vector<std::string> names = method_names();
-  std::erase(names, "tsglm5-printed");
+  std::erase_if(names, [](const std::string& name) {
+    return name == "tsglm5-printed" || Method(name).is_implicit();
+  });
   return names;
 }
 
@@ -86,12 +89,12 @@ TEST(Catalogue, ClaimsAgreeWithTheAnalysisAndWithMeasuredLocalOrders) {
     EXPECT_EQ(method.warning().empty(), analysis.zero_stability == ZeroStability::strong);
     EXPECT_TRUE(series.proved_order.contains(Measure::uniform));
     EXPECT_TRUE(series.proved_order.contains(Measure::discrete));
-    // The delay is longer than the step that is measured, so a plain tableau shows more.
+    // The delay is longer than the step that is measured, so the orders are the classical ones.
     auto expected = series.proved_order;
-    if (!tableau_of(method).derived.empty()) {
-      expected[Measure::uniform] = analysis.classical_dense_order;
-      expected[Measure::discrete] = analysis.classical.order;
-    }
+    expected[Measure::uniform] = analysis.classical_dense_order;
+    expected[Measure::discrete] = analysis.classical.order;
+    // An order above those that are checked is lost in rounding, too.
+    if (!analysis.classical.sharp) expected.erase(Measure::discrete);
     for (const auto& [measure, proved] : expected) {
       EXPECT_NEAR(series.observed_order.at(measure), proved, 0.15) << to_string(measure);
     }

@@ -71,6 +71,19 @@ void set_view(Figure& figure, const Point& low, const Point& high) {
       {"", Curve::Look::guide, 0, {low, {std::numeric_limits<double>::quiet_NaN(), 0}, high}});
 }
 
+/// The cut is no boundary, and would take the marks of a line.
+void drop_cut(Curve& curve, double cut) {
+  std::vector<Point> kept;
+  for (const Point& point : curve.points) {
+    if (!std::isnan(point.x) && distance_from_origin(point) < cut / 2) {
+      kept.push_back(point);
+    } else if (!kept.empty() && !std::isnan(kept.back().x)) {
+      kept.push_back({std::numeric_limits<double>::quiet_NaN(), 0});
+    }
+  }
+  curve.points = std::move(kept);
+}
+
 /// The view holds the origin, and every outline that closes long before the cut.
 void view_islands(Figure& figure, double cut) {
   // For a region without such an outline, such as a half-plane.
@@ -144,7 +157,11 @@ Figure region_figure(const Group& group, const std::string& name) {
     add_boundary(figure, outlines, single ? "" : group.labels[i],
                  single ? Style() : group.styles[i]);
   }
-  if (!std::isnan(cut)) view_islands(figure, cut);
+  if (std::isnan(cut)) return figure;
+  view_islands(figure, cut);
+  for (Curve& curve : figure.curves) {
+    if (curve.look == Curve::Look::line) drop_cut(curve, cut);
+  }
   return figure;
 }
 

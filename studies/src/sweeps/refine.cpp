@@ -54,9 +54,13 @@ Plan plan_sweep(const Case& subject) {
   }
   const Allowance& allowed = allowance_of(subject);
   const bool windowed = has_window(subject.problem);
+  // Newton's method takes about this many times the evaluations of an explicit step in quad.
+  constexpr double iterations = 4;
+  const std::optional<Method>& method = subject.entrant.method;
+  const double cost = quad && !request.quad && method && method->is_implicit() ? iterations : 1;
   const double affordable = allowed.values / static_cast<double>(subject.testbed.dimension);
-  const double last = std::max(std::min(windowed ? 8e3 : 1e6, affordable), 100.0);
-  const double usual_last = allowed.usual_last / (windowed ? 8 : 1);
+  const double last = std::max(std::min(windowed ? 8e3 / cost : 1e6, affordable) / cost, 100.0);
+  const double usual_last = allowed.usual_last / (windowed ? 8 * std::sqrt(cost) : 1);
   return {order >= 6 ? 5.0 : 10.0, ratio, usual_last,
           usual_last * (windowed ? 1 : allowed.extension), last};
 }

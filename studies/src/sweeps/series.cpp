@@ -38,6 +38,15 @@ void confirm_exact(const Case& in_quad, Series& series) {
                  "method is exact; measure it in quad");
 }
 
+/// Quad affords fewer steps, so on a costly or a stiff problem double may have seen more.
+bool saw_less(const Series& in_quad, const Series& in_double) {
+  const auto finishes = [](const Series& series) {
+    return !series.runs.empty() && series.runs.back().ok() && !series.runs.back().lost;
+  };
+  return (in_quad.verdict == Verdict::inconclusive && in_double.verdict == Verdict::converges) ||
+         (finishes(in_double) && !finishes(in_quad));
+}
+
 }  // namespace
 
 std::string_view to_string(Measure measure) {
@@ -143,9 +152,7 @@ void Cases::go_on_in_quad(const Fill& fill, std::vector<Series>& all) const {
       } else if (!needs_quad(open[k], series)) {
         confirm_exact(on(*wide, open[k]), series);
       } else if (Series wider = filled(on(*wide, open[k]), fill);
-                 wider.verdict != Verdict::inconclusive || series.verdict != Verdict::converges ||
-                 !request_.reruns.empty()) {
-        // Quad affords fewer steps, so on a costly problem double may have seen more.
+                 !saw_less(wider, series) || !request_.reruns.empty()) {
         series = std::move(wider);
       }
       Progress::series_done();

@@ -104,8 +104,8 @@ class TypedTestbed final : public Testbed {
     return run;
   }
 
-  void solve_only(Solver& solver, const Trial& trial) const override {
-    solver.solve(Assignment<T>{named_, instance_, trial, {}});
+  std::string solve_only(Solver& solver, const Trial& trial) const override {
+    return solver.solve(Assignment<T>{named_, instance_, trial, {}}).status;
   }
 
   [[nodiscard]] Run local_error(const Method& method, std::size_t steps) const override {

@@ -17,8 +17,8 @@ class Testbed {
   [[nodiscard]] virtual ErrorCurve error_curve(Solver& solver, const Trial& trial) const = 0;
   /// The errors at the mesh points, at 1000 equally spaced points, and at the end.
   [[nodiscard]] virtual Run sampled_error(Solver& solver, const Trial& trial) const = 0;
-  /// Solves and measures nothing, for timing.
-  virtual void solve_only(Solver& solver, const Trial& trial) const = 0;
+  /// Solves and measures nothing, as for timing. Returns the status.
+  virtual std::string solve_only(Solver& solver, const Trial& trial) const = 0;
   /// The errors of one step from exact data.
   [[nodiscard]] virtual Run local_error(const Method& method, std::size_t steps) const = 0;
   /// Roughly the largest magnitude of this derivative of the solution between its breaking

@@ -1,5 +1,7 @@
 #include "verdict.hpp"
 
+#include <rfde/detail/method/tableau.hpp>
+
 #include <algorithm>
 #include <cmath>
 
@@ -37,7 +39,8 @@ bool hides_leading_term(const Case& subject, const Run& finest, Measure measure)
   // The estimate is rough, and damping can make the term this much smaller.
   constexpr double roughness = 30;
   const std::optional<Analysis>& analysis = subject.entrant.analysis;
-  if (!analysis || subject.request.local) return false;
+  // At a fixed hλ the errors of the steps die out, and do not add up to that term.
+  if (!analysis || subject.request.local || finest.stiffness) return false;
   const int order = analysis->convergence_order;
   if (order != analysis->discrete.order || analysis->scaled_error_constant == 0) return false;
   const Testbed& testbed = subject.testbed;
@@ -107,7 +110,11 @@ void advise(const Case& subject, Series& series) {
   if (!analysis) return;
   if (has([](const Run& run) { return !run.ok() && !run.got_going(); }))
     add_note(series, "some runs fail in their first step, which says nothing about the method");
-  if (const auto& near = analysis->uniform.further; !near.empty()) {
+  // A high order is near the next one merely because its error constant is small.
+  const bool as_claimed =
+      subject.entrant.method &&
+      tableau_of(*subject.entrant.method).claimed_uniform_order == analysis->uniform.order;
+  if (const auto& near = analysis->uniform.further; !near.empty() && !as_claimed) {
     add_note(series, "order " + std::to_string(near.back().order) + " holds to " +
                          std::to_string(near.back().digits) +
                          " digits only, as for rounded coefficients");
