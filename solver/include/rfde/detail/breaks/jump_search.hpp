@@ -130,8 +130,9 @@ class JumpSearch {
         return {Kind::found, costly ? after : T(after + margin), piece};
       }
       const T reach = before - t;
+      // An error of the continued piece moves the jump, which a costly one magnifies.
       if (after - before < reach / rough_width &&
-          weights.size(left) * static_cast<double>(reach) > 1) {
+          weights.size(left) * static_cast<double>(reach) > (costly ? negligible : 1)) {
         return {Kind::ahead, before - reach / pause_before};
       }
       probe_.defect(piece, time, middle);
