@@ -180,8 +180,8 @@ TEST(Validation, NamesTheFieldTheValueAndTheRule) {
   EXPECT_REFUSED(solve(problem, {.output_times = {21}}), "output_times = 21");
   problem.delays = {-1};
   EXPECT_REFUSED(solve(problem), "delays = -1");
-  problem.t_end = 0;
-  EXPECT_REFUSED(solve(problem), "t_end = 0: must be finite and greater than t0");
+  problem.t_end = -1;
+  EXPECT_REFUSED(solve(problem), "t_end = -1: must be finite and at least t0");
   EXPECT_REFUSED(solve(DynamicProblem<double>{}), "needs f and a history");
 }
 

@@ -61,7 +61,7 @@ class BasicPast {
   /// Component i at time s ≤ t. The other components are not computed.
   RFDE_INLINE T operator()(const T& s, Index i) const {
     require_component(i, size());
-    const Source<T> source = find(s);
+    const Source<T> source = find(s, i);
     if (is_usual(source)) [[likely]]
       return components<T>(source, i);
     if (source.degree == Source<T>::present) return now_[i];
@@ -115,8 +115,8 @@ class BasicPast {
     return Size == dynamic ? reader_.past().pieces().stride() : padded(Size);
   }
 
-  RFDE_INLINE Source<T> find(const T& s) const {
-    return reader_.find(lane_++, s, t_, stage_, std::max(Degree, 0), stride());
+  RFDE_INLINE Source<T> find(const T& s, Index wanted = all_components) const {
+    return reader_.find(lane_++, s, t_, stage_, std::max(Degree, 0), stride(), wanted);
   }
 
   /// Whether the source is a polynomial that the code here is compiled for.
@@ -160,7 +160,7 @@ class BasicPast {
   }
 
   void watch(const T& s, int smoothing) const {
-    find(s);
+    find(s, 0);
     reader_.set_smoothing(lane_ - 1, smoothing);
   }
 

@@ -14,10 +14,33 @@
 namespace rfde {
 namespace detail {
 
+/// Over an interval of length zero the solution is the initial value, exactly.
+template <class T>
+Record<T> run_in_no_time(const Task<T>& task, StateFunction<T> history, const Options<T>& options) {
+  const ProblemFacts<T>& problem = task.problem;
+  const Index d = task.dimension;
+  Record<T> record{{std::move(history), {}, Pieces<T>(d, task.kernel.stride, 1, problem.t0, 1)}};
+  T* x = record.past.pieces().draft();
+  record.past.given(problem.t0, x);
+  std::copy(problem.initial.begin(), problem.initial.end(), x);
+  if (!all_finite(x, d))
+    record.outcome = {Status::non_finite, "the history is not finite at t = " + text(problem.t0)};
+  record.output_times = options.output_times;
+  for (std::size_t k = 0; k < record.output_times.size(); ++k)
+    record.outputs.insert(record.outputs.end(), x, x + d);
+  for (std::size_t k = 0;
+       options.observer && k < std::max<std::size_t>(1, record.output_times.size()); ++k)
+    options.observer(problem.t0, ConstVectorView<T>(x, d));
+  if (options.verify) record.verification = {record.outcome.ok(), 0, problem.t0};
+  return record;
+}
+
 template <class T>
 Record<T> run(const Task<T>& task, StateFunction<T> history, const Options<T>& options) {
   validate(task.problem, task.dimension);
   validate(options, task.problem, task.dimension);
+  if (task.problem.t_end == task.problem.t0)
+    return run_in_no_time(task, std::move(history), options);
   if (options.verify) return VerifiedDriver<T>(task, history, options).run();
   Record<T> record = run_once(task, std::move(history), options);
   for (const std::string* caution : {&record.cautions.blur, &record.cautions.regrowth}) {
@@ -33,7 +56,9 @@ std::vector<T> evaluate_on_history(const DynamicProblem<T>& problem, T t) {
   splits.push_back(problem.t0);
   for (const BreakingPoint<T>& point : problem.breaks) splits.push_back(point.t);
   const ErasedEquation<T> f{problem};
-  const auto history = [&](T s, VectorView<T> x) { problem.history(s, x); };
+  const StateFunction<T> history = problem.history.template target<SeparableHistory<T>>() != nullptr
+                                       ? problem.history
+                                       : StateFunction<T>(std::cref(problem.history));
   FunctionProbe<T> probe({&f, evaluate_once<T, ErasedEquation<T>>}, history, problem.dimension,
                          std::move(splits));
   std::vector<T> slope(problem.dimension);

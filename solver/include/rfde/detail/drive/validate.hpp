@@ -44,8 +44,9 @@ void validate(const ProblemFacts<T>& problem, Index dimension) {
   using std::isfinite;
   require(dimension >= 1, "dimension", dimension, "must be at least 1");
   require(isfinite(problem.t0), "t0", problem.t0, "must be finite");
-  require(isfinite(problem.t_end - problem.t0) && problem.t_end > problem.t0, "t_end",
-          problem.t_end, "must be finite and greater than t0");
+  require(isfinite(problem.t_end - problem.t0) && problem.t_end >= problem.t0, "t_end",
+          problem.t_end,
+          "must be finite and at least t0, since a delay equation runs only forward");
   require(problem.initial.empty() || problem.initial.size() == static_cast<std::size_t>(dimension),
           "the size of initial", problem.initial.size(), "must be the dimension");
   for (const T& value : problem.initial)
@@ -71,8 +72,9 @@ void validate(const Options<T>& options, const ProblemFacts<T>& problem, Index d
   require(options.steps <= most_solver_steps, "steps", options.steps, "must be at most 1e9");
   const T rounding =
       std::numeric_limits<T>::epsilon() * std::max(abs(problem.t0), abs(problem.t_end));
-  require(problem.t_end - problem.t0 >= 4 * rounding * static_cast<Index>(options.steps), "steps",
-          options.steps, "the step would be below the rounding level of t");
+  require(problem.t_end == problem.t0 ||
+              problem.t_end - problem.t0 >= 4 * rounding * static_cast<Index>(options.steps),
+          "steps", options.steps, "the step would be below the rounding level of t");
   require(options.max_step >= 0, "max_step", options.max_step,
           "must be positive, or 0 for no limit");
   require(!options.start || options.steps > 0, "steps", 0, "a given start needs fixed steps");

@@ -42,6 +42,9 @@ struct ReadRules {
 /// As a stage number: the evaluation is on the polynomial of the solution itself.
 inline constexpr int no_stage = -1;
 
+/// As the component that a read is for.
+inline constexpr Index all_components = -1;
+
 /// What x is after the last stored piece, for reads inside the step.
 template <class T>
 class Front {
@@ -101,9 +104,10 @@ class Reader {
   void clear_advance() { reads_.advance.amount = 0; }
 
   /// x(s), for lane k of an evaluation at t. A caller that was compiled for the pieces' highest
-  /// degree passes that and the stride; any other passes the degree 0.
+  /// degree passes that and the stride; any other passes the degree 0. A state may be
+  /// valid only in the component that is `wanted`, and only until the next read.
   RFDE_INLINE Source<T> find(std::size_t k, const T& s, const T& t, int stage, int degree,
-                             Index stride) {
+                             Index stride, Index wanted) {
     if (k < lane_count_) [[likely]] {
       Lane<T>& lane = reads_.lanes[k];
       const Pieces<T>& pieces = past_.pieces();
@@ -128,7 +132,7 @@ class Reader {
       }
     }
     // The copy keeps the quick path's result in registers.
-    const Source<T> source = search(k, s, t, stage);
+    const Source<T> source = search(k, s, t, stage, wanted);
     return {source.rows, source.alpha, source.degree};
   }
 
@@ -171,10 +175,10 @@ class Reader {
 
  private:
   /// A read that the lane's cursor could not answer.
-  [[gnu::noinline]] Source<T> search(std::size_t k, T s, T t, int stage);
-  Source<T> locate(Lane<T>& lane, const T& s, const T& t, int stage);
+  [[gnu::noinline]] Source<T> search(std::size_t k, T s, T t, int stage, Index wanted);
+  Source<T> locate(Lane<T>& lane, const T& s, const T& t, int stage, Index wanted);
   Source<T> fail(Status cause, const T& s, const T& t);
-  Source<T> from_function(const T& s);
+  Source<T> from_function(const T& s, Index wanted);
 
   const Trajectory<T>& past_;
   ReadRules<T> rules_;
@@ -192,7 +196,7 @@ class Reader {
   static constexpr std::size_t remembered = 8;
   std::array<T, remembered> remembered_times_{};
   std::size_t remembered_count_ = 0;
-  Buffer<T> remembered_values_;
+  Buffer<T> remembered_values_;  ///< And a further row, for single components.
 };
 
 }  // namespace rfde::detail

@@ -6,20 +6,20 @@
 namespace rfde::detail {
 
 template <class T>
-Source<T> Reader<T>::search(std::size_t k, T s, T t, int stage) {
+Source<T> Reader<T>::search(std::size_t k, T s, T t, int stage, Index wanted) {
   if (k >= lane_count_) {
     if (k >= reads_.lanes.size()) reads_.lanes.resize(k + 1);
     if (disturbance_ != nullptr) {
-      const Source<T> source = locate(reads_.lanes[k], s, t, stage);
+      const Source<T> source = locate(reads_.lanes[k], s, t, stage, all_components);
       return s < t ? disturbance_->disturb(source, t - s) : source;
     }
     lane_count_ = k + 1;
   }
-  return locate(reads_.lanes[k], s, t, stage);
+  return locate(reads_.lanes[k], s, t, stage, wanted);
 }
 
 template <class T>
-inline Source<T> Reader<T>::locate(Lane<T>& lane, const T& s, const T& t, int stage) {
+inline Source<T> Reader<T>::locate(Lane<T>& lane, const T& s, const T& t, int stage, Index wanted) {
   lane.argument = s;
   if (s >= t) {
     if (t <= rules_.exact_until && s - t > rules_.rounding)
@@ -41,7 +41,7 @@ inline Source<T> Reader<T>::locate(Lane<T>& lane, const T& s, const T& t, int st
     lane.cursor = pieces.find(s, lane.cursor);
     return on(pieces[lane.cursor]);
   }
-  return pieces.dropped() > 0 ? fail(Status::outside_history, s, t) : from_function(s);
+  return pieces.dropped() > 0 ? fail(Status::outside_history, s, t) : from_function(s, wanted);
 }
 
 template <class T>
@@ -63,9 +63,12 @@ Source<T> Reader<T>::fail(Status cause, const T& s, const T& t) {
 }
 
 template <class T>
-Source<T> Reader<T>::from_function(const T& s) {
+Source<T> Reader<T>::from_function(const T& s, Index wanted) {
   const Index d = past_.pieces().dimension();
-  if (remembered_values_.size() == 0) remembered_values_ = Buffer<T>(remembered * d);
+  if (remembered_values_.size() == 0) remembered_values_ = Buffer<T>((remembered + 1) * d);
+  T* single = remembered_values_.data() + remembered * d;
+  if (wanted != all_components && past_.given(s, wanted, single[wanted]))
+    return {single, T(0), Source<T>::state};
   std::size_t slot = 0;
   if (d > 1) {
     for (; slot < std::min(remembered_count_, remembered); ++slot) {

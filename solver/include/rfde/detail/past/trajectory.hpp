@@ -14,6 +14,17 @@ namespace rfde::detail {
 template <class T>
 using StateFunction = std::function<void(T, VectorView<T>)>;
 
+/// A history that can give one component without the others, as that of a large model does. With a
+/// delay for each component, whole states would cost the square of the dimension.
+template <class T>
+struct SeparableHistory {
+  StateFunction<T> whole;
+  /// False if that component comes only with the whole state.
+  std::function<bool(const T& t, Index k, T& value)> component;
+
+  void operator()(T t, VectorView<T> x) const { whole(t, x); }
+};
+
 template <class T>
 class Trajectory {
  public:
@@ -23,6 +34,8 @@ class Trajectory {
         t0_(pieces_.first_time()),
         history_(std::move(history)),
         splits_(std::move(splits)) {
+    if (const auto* separable = history_.template target<SeparableHistory<T>>())
+      component_ = separable->component;
     std::sort(splits_.begin(), splits_.end());
   }
 
@@ -47,6 +60,11 @@ class Trajectory {
   /// x before the first piece.
   void given(const T& t, T* out) const {
     (t < t0_ || !start_ ? history_ : start_)(t, VectorView<T>(out, pieces_.dimension()));
+  }
+
+  /// The same for component k alone. False if that cannot be had.
+  bool given(const T& t, Index k, T& value) const {
+    return component_ && (t < t0_ || !start_) && component_(t, k, value);
   }
 
   /// For studies: x is `start` on the first step, and x' is the slope of `interpolant` there.
@@ -88,6 +106,7 @@ class Trajectory {
   Pieces<T> pieces_;
   T t0_;
   StateFunction<T> history_;
+  decltype(SeparableHistory<T>::component) component_;
   std::vector<T> splits_;
   StateFunction<T> start_;
   std::vector<T> start_rows_;
