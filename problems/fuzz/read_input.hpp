@@ -3,6 +3,8 @@
 
 #include <rfde/detail/problem_source.hpp>
 
+#include "data/csv.hpp"
+
 #include <string>
 
 namespace rfde::detail {
@@ -37,6 +39,15 @@ inline int read_input(const std::string& bytes) {
   model(R"({"history": {"x": 1}, "interval": [0, 2], "equations": {"x": )" + value + "}}");
   model(R"json({"equations": {"x": "x(t - 1)"}, "interval": [0, 2], "history": {"x": )json" +
         value + "}}");
+  // The same among indices, definitions and data, and as a key.
+  const std::string names =
+      R"json({"parameters": {"n": 3, "w": [[0, 1], [2, 3]]}, "interval": [0, 2],
+      "data": {"u": {"t": [-1, 1, 2], "values": [0, 1, 0], "interpolation": "cubic"}}, "history": 1,
+      "define": {"f(a)": "a*x[1]", "g[i = 1..n]": "x[i](t - i)"}, "equations": {)json";
+  model(names + R"("x[i = 1..n]": )" + value + "}}");
+  model(names + R"("x[i = 1..n]": 0, )" + value + ": 1}}");
+  attempt([&] { read_csv(Sheet(bytes, "input.csv"), {}); });
+  attempt([&] { read_csv(Sheet(bytes, "input.csv"), {"hour", "celsius"}); });
   return accepted;
 }
 

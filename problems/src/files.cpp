@@ -57,7 +57,7 @@ ProblemSource load_problem(const std::string& name_or_path, const std::filesyste
     if (source.name == name) return source;
   }
   const auto path = existing_file(name_or_path, folder, "problem", problem_names());
-  return parse_model(read_text_file(path), path.string());
+  return parse_model(read_text_file(path), path.string(), path.parent_path());
 }
 
 MethodSource load_method(const std::string& name_or_path, const std::filesystem::path& folder) {
@@ -77,7 +77,7 @@ std::vector<std::string> split_list(std::string_view list) {
       parts.push_back(one_line(list.substr(start, at - start)));
       start = at + 1;
     } else {
-      depth += list[at] == '(' ? 1 : list[at] == ')' ? -1 : 0;
+      depth += list[at] == '(' || list[at] == '[' ? 1 : list[at] == ')' || list[at] == ']' ? -1 : 0;
     }
   }
   return parts;
@@ -87,12 +87,17 @@ std::vector<std::string> split_list(std::string_view list) {
 
 template <class T>
 DynamicProblem<T> read_problem(const std::string& name_or_path,
-                               const detail::Parameters& parameters) {
-  return detail::load_problem(name_or_path).instantiate<T>({.parameters = parameters}).problem;
+                               const detail::Parameters& parameters,
+                               std::vector<std::string>* warnings) {
+  const detail::ProblemSource source = detail::load_problem(name_or_path);
+  if (warnings != nullptr) *warnings = source.warnings;
+  return source.instantiate<T>({.parameters = parameters}).problem;
 }
 
-template DynamicProblem<double> read_problem(const std::string&, const detail::Parameters&);
-template DynamicProblem<Quad> read_problem(const std::string&, const detail::Parameters&);
+template DynamicProblem<double> read_problem(const std::string&, const detail::Parameters&,
+                                             std::vector<std::string>*);
+template DynamicProblem<Quad> read_problem(const std::string&, const detail::Parameters&,
+                                           std::vector<std::string>*);
 
 Method read_method(const std::string& name_or_path) {
   return detail::load_method(name_or_path).method;

@@ -9,7 +9,9 @@
 
 namespace rfde::detail::inline language {
 
-inline Formula parse_until(const std::string& text) { return parse_formula(text, "--until"); }
+inline Formula parse_until(const std::string& text) {
+  return parse_formula(text, "--until", Dialect::model);
+}
 
 /// Fails at `end` unless the interval is usable in every precision.
 inline void require_interval(const Quad& t0, const Quad& t_end, const Formula& end) {
@@ -17,7 +19,10 @@ inline void require_interval(const Quad& t0, const Quad& t_end, const Formula& e
   if (!std::isfinite(static_cast<double>(t_end) - static_cast<double>(t0))) {
     end.place.fail(interval + " is too long");
   }
-  if (t_end <= t0) end.place.fail(interval + " is empty: its end must lie after its start");
+  if (t_end < t0)
+    end.place.fail(interval +
+                   " is reversed: a delay equation runs only forward from its history, so the end "
+                   "must lie after the start");
 }
 
 /// The problem's history before t0, and `solution` from there on.

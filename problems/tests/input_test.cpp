@@ -191,6 +191,23 @@ TEST(Readers, SurviveTheSavedCases) {
   EXPECT_GT(count, 0);
 }
 
+TEST(Readers, AcceptOrRefuseDamagedIndicesAndData) {
+  std::mt19937 random(2);
+  for (const std::string& clean :
+       {read_text_file(example("models/blowflies-on-a-line.json")),
+        read_text_file(example("models/greenhouse.csv")),
+        std::string("sum(j, 1, 2, w[j, 1]*g[j](t - 1)) + f(u(t - 1)) + if(i > 1, x[i - 1], 0)"),
+        std::string("dy[i = 1..n, j = i..2]/dt")}) {
+    ASSERT_GE(read_input(clean), 1) << clean;
+    for (int trial = 0; trial < 100; ++trial) {
+      std::string text = clean;
+      text.replace(random() % text.size(), random() % 3, clean, random() % clean.size(),
+                   random() % 4);
+      EXPECT_NO_THROW(read_input(text)) << text;
+    }
+  }
+}
+
 TEST(Readers, AcceptOrRefuseDamagedFiles) {
   std::mt19937 random(1);
   int accepted = 0;

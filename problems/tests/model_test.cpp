@@ -234,7 +234,7 @@ TEST(Models, AreRefusedWithThePlaceAndTheCause) {
       {R"({"x": "1"})", R"({"X": "1"})", "did you mean 'x'?"},
       {R"({"x": "1"})", R"({"x": "x"})", "only the equations"},
       {"history", "histroy", "did you mean 'history'?"},
-      {"[0, 4]", "[4, 4]", "is empty"},
+      {"[0, 4]", "[4, 3]", "runs only forward"},
       {"[0, 4]", "[0, 4,5]", "decimal comma"},
       {"[0, 4]", "4", "expected an array"},
       {R"("tau": 1)", R"("tau": 1, "τ": 2)", "repeated"},
@@ -242,7 +242,7 @@ TEST(Models, AreRefusedWithThePlaceAndTheCause) {
       {R"("tau": 1)", R"("tau": 1, "x": 2)", "both a parameter and a component"},
       {R"("tau": 1)", R"("tau": 1, "t": 2)", "reserved"},
       {R"("tau": 1)", R"("tau": "t")", "must be a constant"},
-      {R"({"x": "-x)", R"({"x'": "-x)", "is not a name"},
+      {R"({"x": "-x)", R"({"x y": "-x)", "is not a name"},
       {"-x(t - tau)", "integral(t, 0, 1, x)", "in use"},
       {"-x(t - tau)", "floor(1e9*t)", "limit"}};
   for (const auto& entry : cases) {

@@ -118,7 +118,7 @@ TEST(Reference, RefusesBadSettings) {
   EXPECT_THAT(make("sine", {{{"L", "1"}}}), HasSubstr("it has none"));
   EXPECT_THAT(make("ring", {{{"d", "2.5"}}}), HasSubstr("whole number"));
   EXPECT_THAT(make("ring", {{{"d", "1e12"}}}), HasSubstr("limit"));
-  EXPECT_THAT(make("log-state", {.until = "1"}), HasSubstr("is empty"));
+  EXPECT_THAT(make("log-state", {.until = "0.5"}), HasSubstr("only forward"));
   EXPECT_THAT(make("mackey-glas", {}), HasSubstr("did you mean 'mackey-glass'?"));
   EXPECT_EQ(make("mackey–glass", {}), "accepted");
 }

@@ -24,8 +24,12 @@ int export_one(const Arguments& given) {
   const NamedProblem problem = make_request("solve", given).problems.front();
   const std::filesystem::path file = given.text("out", std::string(standard_output));
   std::error_code error;
-  if (std::filesystem::equivalent(file, problem.file, error))
-    given.fail("out", "this would overwrite " + in_quotes(problem.file));
+  std::vector<std::string> inputs = problem.source->data_files;
+  inputs.push_back(problem.file);
+  for (const std::string& input : inputs) {
+    if (std::filesystem::equivalent(file, input, error))
+      given.fail("out", "this would overwrite " + in_quotes(input));
+  }
   write_atomically(file, export_problem(*problem.source, {problem.parameters, problem.until},
                                         static_cast<ExportForm>(form)));
   return exit_done;

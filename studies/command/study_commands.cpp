@@ -2,6 +2,7 @@
 #include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/child_process.hpp>
 #include <rfde/detail/parallel.hpp>
+#include <rfde/detail/problem_source.hpp>
 #include <rfde/detail/registry.hpp>
 #include <rfde/detail/solve_output.hpp>
 #include <rfde/types.hpp>
@@ -23,7 +24,11 @@ namespace fs = std::filesystem;
 void check_outputs(const Arguments& given, const Request& request) {
   std::vector<std::string> inputs;
   for (const NamedMethod& method : request.methods) inputs.push_back(method.file);
-  for (const NamedProblem& problem : request.problems) inputs.push_back(problem.file);
+  for (const NamedProblem& problem : request.problems) {
+    inputs.push_back(problem.file);
+    inputs.insert(inputs.end(), problem.source->data_files.begin(),
+                  problem.source->data_files.end());
+  }
   for (const NamedSolver& solver : request.solvers) inputs.push_back(solver.file);
   if (given.has("out")) {
     protect_other_files(fs::path(given.text("out")) / (request.study + ".json"));

@@ -22,6 +22,23 @@ constexpr const char* every_operation = R"json({
   "interval": [0, 3]
 })json";
 
+constexpr const char* every_name = R"json({
+  "parameters": {"n": 3, "w": [[0, 1e-7], [2, "n/2"]], "g[k = 0..n]": "k^2"},
+  "data": {"u": {"t": [-9, 0, 1, 3], "values": [1, 2, 0, 1], "interpolation": "cubic"},
+           "größe": {"t": [0, 1, 3], "values": [1, 2, 5], "interpolation": "step"}},
+  "define": {"hill(x, k)": "x^2/(k + x^2)", "total": "sum(j, 1, n, x[j])", "unused": "t",
+             "c[1]": "y", "c[i = 2..n]": "c[i - 1] + x[i](t - 1)", "mean": "integral(s, t - 1, t, y(s))"},
+  "equations": {
+    "x[n]": "total(t - 1) + c[n](t - 1/2) + mean(t - 1) + größe",
+    "y'": "sum(i, 1, 2, sum(j, i, 2, w[i, j]*p[i, j](t - i))) + u(t - 1)",
+    "x[i = 1..n - 1]": "g[i]*hill(x[i + 1], i) + if(i > 1, x[i - 1], total)",
+    "p[i = 1..2, j = i..2]": "c[j] - i", "z": "-z"},
+  "history": {"x[i]": "cos(i*t)", "x[2]": "u", "y": "t", "p[i, j]": "i + t*j"},
+  "initial": {"z": 2},
+  "outputs": ["c", "total/2"],
+  "interval": [0, 3]
+})json";
+
 // Each prints x(t0), and the history and f on the history at a time inside the interval.
 constexpr const char* c_main = R"(#include "problem.c"
 #include <stdio.h>
@@ -53,11 +70,13 @@ class ExportedProblem : public CommandFixture {
   void SetUp() override {
     CommandFixture::SetUp();
     write("every.json", every_operation);
+    write("names.json", every_name);
   }
 
   void expect_all_run(const std::string& form, const std::string& file, const std::string& line) {
     std::vector<std::string> names = problem_names();
     names.push_back((folder / "every.json").string());
+    names.push_back((folder / "names.json").string());
     for (const std::string& name : names) {
       SCOPED_TRACE(name);
       const bool is_ring = name == "ring";
@@ -105,7 +124,7 @@ TEST_F(ExportedProblem, ReadsAsLatex) {
   if (shell("pdflatex --version").status != 0) GTEST_SKIP() << "pdflatex is not installed";
   std::string document = "\\documentclass{article}\\usepackage{amsmath}\\begin{document}\n";
   std::vector<std::string> names = problem_names();
-  names.emplace_back("every.json");
+  names.insert(names.end(), {"every.json", "names.json"});
   for (const std::string& name : names) {
     const Result result = rfde("export " + name + " --as latex");
     ASSERT_EQ(result.status, 0) << result.err;

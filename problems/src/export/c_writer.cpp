@@ -9,13 +9,50 @@ constexpr const char* c_heading = R"(/* A delay equation, written by rfde export
 
 /* past(context, s, i) must give component i of the solution at the time s <= t. */
 typedef double (*rfde_past)(void* context, double s, int i);
+)";
 
+constexpr const char* c_frame = R"(
 typedef struct {
-  double t, s0, s1, s2; /* The time, and the variables of windows. */
+  double t, v[rfde_locals]; /* The time; indices, arguments and the variables of windows. */
   const double* x;
   rfde_past past;
   void* context;
 } rfde_frame;
+)";
+
+constexpr const char* c_sum = R"(
+static double rfde_sum(double (*g)(rfde_frame, double), rfde_frame c, double a, double b) {
+  double total = 0;
+  for (long k = lround(a); k <= lround(b); ++k) total += g(c, (double)k);
+  return total;
+}
+)";
+
+constexpr const char* c_table = R"(
+/* A row is a time, and the coefficients of a cubic from there on. */
+static double rfde_look_up(const double* table, int rows, double t) {
+  const double first = table[0], last = table[5 * (rows - 1)];
+  const double slack = 1e-14 * fmax(fabs(first), fabs(last));
+  int low = 0;
+  if (!(first - slack <= t && t <= last + slack)) return NAN;
+  for (int high = rows; high - low > 1;) {
+    const int middle = (low + high) / 2;
+    if (t < table[5 * middle]) high = middle; else low = middle;
+  }
+  table += 5 * low, t -= table[0];
+  return table[1] + t * (table[2] + t * (table[3] + t * table[4]));
+}
+)";
+
+constexpr const char* c_past_term = R"(
+static rfde_frame rfde_at(rfde_frame c, double t) {
+  if (t != c.t) c.t = t, c.x = 0;
+  return c;
+}
+)";
+
+constexpr const char* c_state_of_term = R"(
+static double rfde_now(rfde_frame c, int i) { return c.x ? c.x[i] : c.past(c.context, c.t, i); }
 )";
 
 constexpr const char* c_integral = R"(
@@ -77,20 +114,56 @@ class CWriter final : public CodeWriter {
  public:
   using CodeWriter::CodeWriter;
 
-  /// A function of `arguments` that sets the elements of `out`, in a frame of these values.
-  std::string definition(const std::string& head, const std::string& frame, const char* out,
-                         const std::vector<Formula>& formulas) {
+  /// A function that sets the elements of `out`, in a frame with that past.
+  static std::string routine(const std::string& head, const std::string& past, const char* out,
+                             const std::vector<Run>& runs) {
     std::string text =
-        "\nvoid " + head + " {\n  const rfde_frame c = {" + frame + "};\n  (void)c;\n";
-    for (std::size_t k = 0; k < formulas.size(); ++k)
-      text.append("  ").append(out).append("[" + std::to_string(k) + "] = " + (*this)(formulas[k]) +
-                                           ";\n");
+        "\nvoid " + head + " {\n  const rfde_frame c = {t, {0}, " + past + "};\n  (void)c;\n";
+    std::size_t first = 0;
+    for (const auto& [count, code] : runs) {
+      if (count > 1) text += "  for (int k = 0; k < " + std::to_string(count) + "; ++k)";
+      text.append(count > 1 ? " " : "  ")
+          .append(out)
+          .append("[")
+          .append(std::to_string(first))
+          .append(count > 1 ? " + k] = " : "] = ")
+          .append(code)
+          .append(";\n");
+      first += count;
+    }
     return text + "}\n";
   }
 
-  /// All that the definitions so far call.
-  [[nodiscard]] std::string helpers() const {
-    std::string text;
+  /// All that the routines so far need.
+  [[nodiscard]] std::string helpers() {
+    std::string declarations;
+    std::string definitions;
+    for (const auto& [name, arguments, value] : functions()) {
+      std::string head = "static double " + name + "(rfde_frame c";
+      std::string body = ") {\n";
+      for (std::size_t k = 0; k < arguments; ++k) {
+        head += ", double v" + std::to_string(k);
+        body += "  " + local(k) + " = v" + std::to_string(k) + ";\n";
+      }
+      declarations += head + ");\n";
+      definitions.append("\n")
+          .append(head)
+          .append(body)
+          .append("  (void)c;\n  return ")
+          .append(value)
+          .append(";\n}\n");
+    }
+    std::string text = "\nenum { rfde_locals = " + std::to_string(most_locals()) + " };" + c_frame;
+    for (const auto& [name, array] : arrays())
+      text.append(array.is_whole ? "static const int " : "static const double ")
+          .append(name)
+          .append("[] = {")
+          .append(array.entries)
+          .append("};\n");
+    if (uses(Need::sum)) text += c_sum;
+    if (uses(Need::table)) text += c_table;
+    if (uses(Need::past_term)) text += c_past_term;
+    if (uses(Need::state_of_term)) text += c_state_of_term;
     if (uses(Op::sign))
       text += "\nstatic double rfde_sign(double a) { return (a > 0) - (a < 0); }\n";
     if (uses(Op::step)) text += "\nstatic double rfde_heaviside(double a) { return a >= 0; }\n";
@@ -98,11 +171,21 @@ class CWriter final : public CodeWriter {
       text += "\nstatic double rfde_mod(double a, double b) { return a - b * floor(a / b); }\n";
     if (uses(Op::integral)) text += c_integral;
     if (uses(Op::maximum)) text += c_maximum;
-    return text + windows_;
+    return text + declarations + windows_ + definitions;
   }
 
  private:
   [[nodiscard]] std::string context() const override { return "c."; }
+  [[nodiscard]] std::string prefix() const override { return "rfde_"; }
+  [[nodiscard]] std::string local(std::size_t place) const override {
+    return "c.v[" + std::to_string(place) + "]";
+  }
+  [[nodiscard]] std::string frame(const std::string& time) const override {
+    return time.empty() ? "c" : "rfde_at(c, " + time + ")";
+  }
+  [[nodiscard]] std::string rounded(const std::string& number) const override {
+    return "(int)lround(" + number + ")";
+  }
 
   [[nodiscard]] std::string function(Op op) const override {
     const std::string name(function_name(op));
@@ -111,8 +194,9 @@ class CWriter final : public CodeWriter {
     return op == Op::gamma ? "tgamma" : name;
   }
 
-  [[nodiscard]] std::string read(const std::string& time, std::size_t component) const override {
-    return "c.past(c.context, " + time + ", " + std::to_string(component) + ")";
+  [[nodiscard]] std::string read(const std::string& time,
+                                 const std::string& component) const override {
+    return "c.past(c.context, " + time + ", " + component + ")";
   }
   [[nodiscard]] std::string truth(const std::string& comparison) const override {
     return "(" + comparison + " ? 1.0 : 0.0)";
@@ -122,12 +206,12 @@ class CWriter final : public CodeWriter {
     return "(" + test + " != 0 ? " + yes + " : " + no + ")";
   }
 
-  std::string window(Op op, std::size_t depth, const std::string& from, const std::string& to,
-                     const std::string& body) override {
-    const std::string name = "rfde_window" + std::to_string(++window_count_);
-    windows_ += "\nstatic double " + name + "(rfde_frame c, double s) {\n  c.s" +
-                std::to_string(depth) + " = s;\n  (void)c;\n  return " + body + ";\n}\n";
-    return "rfde_" + std::string(function_name(op)) + "(" + name + ", c, " + from + ", " + to + ")";
+  std::string over_range(const std::string& helper, std::size_t place, const std::string& from,
+                         const std::string& to, const std::string& body) override {
+    const std::string name = "rfde_body" + std::to_string(++window_count_);
+    windows_ += "\nstatic double " + name + "(rfde_frame c, double s) {\n  " + local(place) +
+                " = s;\n  (void)c;\n  return " + body + ";\n}\n";
+    return "rfde_" + helper + "(" + name + ", c, " + from + ", " + to + ")";
   }
 
   std::string windows_;
@@ -142,17 +226,32 @@ std::string c_array(const std::string& name, const std::vector<double>& values) 
   return text + "0};\n";
 }
 
+std::string c_names(const std::string& list, const std::vector<std::string>& names) {
+  std::string text = "const char* const rfde_" + list + "[] = {";
+  for (const std::string& name : names) text += c_string(name) + ", ";
+  return text + "0};\n";
+}
+
 }  // namespace
 
-std::string c_text(const Model& model, const DynamicProblem<double>& problem) {
+std::string c_text(const Model& model, const Instance<double>& instance) {
+  const DynamicProblem<double>& problem = instance.problem;
   CWriter writer(model);
-  const std::string of_time = "t, 0, 0, 0, 0, 0, 0";
-  std::string functions = writer.definition(
-      "rfde_f(double t, const double* x, double* dx, rfde_past past, void* context)",
-      "t, 0, 0, 0, x, past, context", "dx", model.equations);
-  functions += writer.definition("rfde_history(double t, double* x)", of_time, "x", model.history);
-  if (!model.exact.empty())
-    functions += writer.definition("rfde_exact(double t, double* x)", of_time, "x", model.exact);
+  const std::string with_past = "x, past, context";
+  const std::string of_time = "0, 0, 0";
+  std::string functions = CWriter::routine(
+      "rfde_f(double t, const double* x, double* dx, rfde_past past, void* context)", with_past,
+      "dx", writer.equations());
+  functions += CWriter::routine("rfde_history(double t, double* x)", of_time, "x",
+                                writer.section(model.history, initial_state(problem)));
+  if (model.exact.is_given)
+    functions += CWriter::routine("rfde_exact(double t, double* x)", of_time, "x",
+                                  writer.section(model.exact));
+  if (!instance.outputs.names.empty()) {
+    functions += CWriter::routine(
+        "rfde_outputs(double t, const double* x, double* y, rfde_past past, void* context)",
+        with_past, "y", writer.outputs());
+  }
   functions += "\nvoid rfde_initial(double* x) {\n";
   if (problem.initial.empty()) functions += "  rfde_history(rfde_t0, x);\n";
   for (std::size_t k = 0; k < problem.initial.size(); ++k)
@@ -162,9 +261,9 @@ std::string c_text(const Model& model, const DynamicProblem<double>& problem) {
   std::string text = c_heading;
   text += "\nconst char* const rfde_name = " + c_string(model.name) + ";\n";
   text += "const int rfde_dimension = " + std::to_string(problem.dimension) + ";\n";
-  text += "const char* const rfde_components[] = {";
-  for (const std::string& name : model.components) text += c_string(name) + ", ";
-  text += "0};\nconst double rfde_t0 = " + CodeWriter::literal(problem.t0) + ";\n";
+  text += c_names("components", problem.components);
+  if (!instance.outputs.names.empty()) text += c_names("output_names", instance.outputs.names);
+  text += "const double rfde_t0 = " + CodeWriter::literal(problem.t0) + ";\n";
   text += "const double rfde_t_end = " + CodeWriter::literal(problem.t_end) + ";\n";
   text += c_array("delay", problem.delays) + c_array("jump", problem.jumps);
   for (const auto& [name, value] : writer.parameters())

@@ -1,8 +1,5 @@
 #include "export/code_writer.hpp"
 
-#include "model/lowering.hpp"
-
-#include <algorithm>
 #include <array>
 #include <charconv>
 #include <numbers>
@@ -16,43 +13,31 @@ std::string CodeWriter::literal(double value) {
   return text.find_first_of(".e") == std::string::npos ? text + ".0" : text;
 }
 
-std::vector<std::pair<std::string, std::string>> CodeWriter::parameters() const {
-  Lowering lowering(model_.parameters);
-  std::vector<std::pair<std::string, std::string>> result;
-  for (const Parameter& parameter : model_.parameters) {
-    const Formula& formula = parameter.formula;
-    result.emplace_back(parameter_name(result.size()),
-                        literal(narrowed<double>(lowering.constant(formula), formula)));
-  }
-  return result;
-}
-
-std::string CodeWriter::parameter_name(std::size_t index) const {
-  const std::string& written = model_.parameters[index].name;
-  const bool ascii = std::all_of(written.begin(), written.end(), [](unsigned char c) {
-    return c == '_' || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z') || (c >= 'a' && c <= 'z');
-  });
-  return ascii ? "p_" + written : "p" + std::to_string(index);
-}
-
-std::string CodeWriter::name(const std::string& text) const {
-  if (const auto depth = scope_.variable(text)) return context() + "s" + std::to_string(*depth);
-  if (const auto index = scope_.parameter(text)) return parameter_name(*index);
-  if (const auto k = scope_.component(text)) return context() + "x[" + std::to_string(*k) + "]";
-  if (text == "t") return context() + "t";
-  return literal(text == "pi" ? std::numbers::pi : std::numbers::e);
-}
-
 Phrase CodeWriter::write(const Expr& expr) {
-  if (expr.kind == Expr::Kind::name) return {name(expr.text)};
+  if (const std::size_t number = scope_.symbol(expr); number != no_symbol)
+    return {of_symbol(expr, number)};
+  if (expr.kind == Expr::Kind::name) {
+    if (const auto place = scope_.local(expr.text)) return {local(*place)};
+    if (expr.text == "t") return {context() + "t"};
+    return {literal(expr.text == "pi" ? std::numbers::pi : std::numbers::e)};
+  }
   if (expr.kind == Expr::Kind::chain) return chain(expr);
   if (expr.kind == Expr::Kind::number) {
     const auto [mantissa, exponent] = decimal_of(expr);
     const bool whole = mantissa.find('.') == std::string::npos;
     return {mantissa + (!exponent.empty() ? "e" + exponent : whole ? ".0" : "")};
   }
-  const auto k = expr.kind == Expr::Kind::call ? scope_.component(expr.text) : std::nullopt;
-  return k ? Phrase{read(write(expr.args[0]).text, *k)} : operation(operation_of(expr), expr);
+  if (!is_sum_call(expr)) return operation(operation_of(expr), expr);
+  needs_.insert(Need::sum);
+  return {binder("sum", expr)};
+}
+
+std::string CodeWriter::binder(const std::string& helper, const Expr& expr) {
+  const std::string from = write(expr.args[1]).text;
+  const std::string to = write(expr.args[2]).text;
+  return scope_.within(expr, [&](std::size_t place) {
+    return over_range(helper, place, from, to, write(expr.args[3]).text);
+  });
 }
 
 std::string CodeWriter::operand(const Expr& expr, Binding least) {
@@ -84,12 +69,7 @@ Phrase CodeWriter::operation(Op op, const Expr& expr) {
   used_.at(static_cast<std::size_t>(op)) = true;
   const std::vector<Expr>& args = expr.args;
   if (op == Op::negate) return {"-" + operand(args[0], Binding::atom), Binding::sign};
-  if (is_window(op)) {
-    const std::string from = write(args[1]).text;
-    const std::string to = write(args[2]).text;
-    return {scope_.within(
-        expr, [&](std::size_t depth) { return window(op, depth, from, to, write(args[3]).text); })};
-  }
+  if (is_window(op)) return {binder(std::string(function_name(op)), expr)};
   std::vector<std::string> operands;
   operands.reserve(args.size());
   for (const Expr& argument : args) operands.push_back(write(argument).text);

@@ -5,70 +5,28 @@
 
 #include "export/reference_models.hpp"
 #include "export/writers.hpp"
-
-#include <nlohmann/json.hpp>
+#include "model/model_data.hpp"
 
 namespace rfde::detail {
 namespace {
 
-std::string quoted(const std::string& text) { return nlohmann::json(text).dump(); }
-
-/// A plain number stays one, with all its digits.
-std::string expression_json(const std::string& text) {
-  const bool plain = text.find_first_not_of("0123456789.eE+-") == std::string::npos;
-  return plain && nlohmann::json::accept(text) ? text : quoted(text);
-}
-
-/// Writes a model file again as strict JSON, with the settings in place of its own values.
-class Rewriter {
- public:
-  explicit Rewriter(const Settings& settings) : settings_(settings) {}
-
-  [[nodiscard]] std::string file(const JsonValue& model, const std::string& name) const {
-    std::string text = "{\n  \"name\": " + quoted(name);
-    for (const JsonValue& member : model.members()) {
-      if (member.key() != "name") text += ",\n  " + quoted(member.key()) + ": " + section(member);
-    }
-    return text + "\n}\n";
-  }
-
- private:
-  [[nodiscard]] std::string section(const JsonValue& value) const {
-    std::string text;
-    if (value.kind() == JsonValue::Kind::object) {
-      for (const JsonValue& member : value.members()) {
-        text +=
-            (text.empty() ? "\n    " : ",\n    ") + quoted(member.key()) + ": " +
-            expression_json(value.key() == "parameters" ? parameter(member) : member.expression());
-      }
-      return "{" + text + "\n  }";
-    }
-    if (value.kind() == JsonValue::Kind::array) {
-      for (const JsonValue& item : value.items()) {
-        const bool is_end = value.key() == "interval" && &item == &value.items().back();
-        text += (text.empty() ? "" : ", ") +
-                expression_json(is_end ? settings_.until.value_or(item.expression())
-                                       : item.expression());
-      }
-      return "[" + text + "]";
-    }
-    return value.kind() == JsonValue::Kind::string ? quoted(value.string()) : value.expression();
-  }
-
-  [[nodiscard]] const std::string& parameter(const JsonValue& member) const {
-    for (const auto& [name, value] : settings_.parameters) {
-      if (canonical_name(one_line(name)) == canonical_name(one_line(member.key()))) return value;
-    }
-    return member.expression();
-  }
-
-  const Settings& settings_;
-};
-
+/// Strict JSON, with the settings in place of the file's own values.
 std::string model_of(const ProblemSource& source, const Settings& settings,
                      const Instance<double>& instance) {
-  const std::string text = source.text.empty() ? reference_model(source, instance) : source.text;
-  return Rewriter(settings).file(parse_json(text, source.name), source.name);
+  const JsonValue file = parse_json(
+      source.text.empty() ? reference_model(source, instance) : source.text, source.name);
+  Replacements replacements;
+  if (settings.until)
+    replacements[&file.at("interval").items().back()] = expression_json(*settings.until);
+  for (const auto& [name, value] : settings.parameters) {
+    const JsonValue* parameters = file.find("parameters");
+    if (parameters == nullptr) continue;
+    for (const JsonValue& member : parameters->members()) {
+      if (canonical_name(one_line(name)) == canonical_name(one_line(member.key())))
+        replacements[&member] = expression_json(value);
+    }
+  }
+  return strict_model(file, source.name, replacements);
 }
 
 }  // namespace
@@ -81,9 +39,10 @@ std::string export_problem(const ProblemSource& source, const Settings& settings
   const Instance<double> instance = source.instantiate<double>(settings);
   std::string text = model_of(source, settings, instance);
   if (form == ExportForm::model) return text;
-  const Model model = read_model(parse_json(text, source.name));
-  return form == ExportForm::c        ? c_text(model, instance.problem)
-         : form == ExportForm::python ? python_text(model, instance.problem)
+  DataFiles none;
+  const Model model = read_model(parse_json(text, source.name), none);
+  return form == ExportForm::c        ? c_text(model, instance)
+         : form == ExportForm::python ? python_text(model, instance)
                                       : latex_text(model);
 }
 
@@ -91,6 +50,13 @@ inline namespace language {
 
 Op operation_of(const Expr& expr) {
   return expr.kind == Expr::Kind::call ? function_of({}, expr).value_or(expr.op) : expr.op;
+}
+
+std::vector<double> initial_state(const DynamicProblem<double>& problem) {
+  std::vector<double> state = problem.initial;
+  state.resize(problem.dimension);
+  if (problem.initial.empty()) problem.history(problem.t0, {state.data(), problem.dimension});
+  return state;
 }
 
 Decimal decimal_of(const Expr& number) {

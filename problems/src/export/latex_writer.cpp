@@ -1,5 +1,8 @@
 // A model as displayed formulas, which need only amsmath.
+#include <rfde/detail/support/text.hpp>
+
 #include "export/writers.hpp"
+#include "model/lowering.hpp"
 
 #include <algorithm>
 #include <array>
@@ -36,28 +39,62 @@ std::string latex_word(const std::string& word, const char* font) {
   return bare ? text : font + ("{" + text + "}");
 }
 
-/// Digits at the end, or what follows the first _, are a subscript.
-std::string latex_name(const std::string& name) {
+/// Digits at the end, or what follows the first _, are a subscript, which the indices join.
+std::string latex_name(const std::string& name, const std::string& indices = "") {
   const std::size_t bar = name.find('_');
   const bool has_bar = bar != std::string::npos && bar > 0 && bar + 1 < name.size();
   const std::size_t stem = has_bar ? bar : name.find_last_not_of("0123456789") + 1;
   const std::string index = name.substr(has_bar ? bar + 1 : stem);
-  return latex_word(name.substr(0, stem), "\\mathit") +
-         (index.empty() ? "" : "_{" + latex_word(index, "\\mathrm") + "}");
+  const std::string below = (index.empty() ? "" : latex_word(index, "\\mathrm")) +
+                            (index.empty() || indices.empty() ? "" : ",") + indices;
+  return latex_word(name.substr(0, stem), "\\mathit") + (below.empty() ? "" : "_{" + below + "}");
 }
 
 std::string bracketed(const std::string& text) {
-  const bool tall = text.find("\\frac") != std::string::npos ||
-                    text.find("\\int") != std::string::npos ||
-                    text.find("\\begin") != std::string::npos;
+  const bool tall =
+      text.find("\\frac") != std::string::npos || text.find("\\int") != std::string::npos ||
+      text.find("\\sum") != std::string::npos || text.find("\\begin") != std::string::npos;
   return tall ? "\\left(" + text + "\\right)" : "(" + text + ")";
 }
 
 class LatexWriter {
  public:
-  explicit LatexWriter(const Model& model) : scope_(model) {}
+  explicit LatexWriter(const Model& model) : model_(model), scope_(model) {}
 
   std::string operator()(const Formula& formula) { return write(formula.root).text; }
+
+  /// A row of an align environment. `after` follows the name, unless the rule has arguments.
+  std::string row(const Rule& rule, const std::string& after) {
+    const Heading& heading = rule.heading;
+    scope_.enter(heading);
+    std::string indices;
+    std::string ranges;
+    for (const IndexRule& index : heading.indices) {
+      const std::string name = !index.variable.empty()      ? latex_name(index.variable)
+                               : index.first && !index.last ? (*this)(*index.first)
+                                                            : "\\bullet ";
+      indices.append(indices.empty() ? "" : ",").append(name);
+      if (index.first && index.last)
+        ranges.append(", \\quad ")
+            .append(name)
+            .append(" = ")
+            .append((*this)(*index.first))
+            .append(", \\dots, ")
+            .append((*this)(*index.last));
+    }
+    std::string arguments;
+    for (const std::string& argument : heading.arguments)
+      arguments.append(arguments.empty() ? "" : ", ").append(latex_name(argument));
+    const std::string left = rule.symbol == no_symbol
+                                 ? "\\text{each component}"
+                                 : latex_name(heading.name, indices) +
+                                       (arguments.empty() ? after : "(" + arguments + ")");
+    const std::string right = side(rule.formula);
+    scope_.enter({});
+    const bool fits = right.size() + ranges.size() <= row_width;
+    return left + " &= " + right +
+           (fits || ranges.empty() ? ranges : ", \\\\\n  &" + ranges.substr(1));
+  }
 
   /// A right side of an align environment, in which a long sum goes on in further rows.
   std::string side(const Formula& formula) {
@@ -105,16 +142,31 @@ class LatexWriter {
       return {(mantissa == "1" ? "" : mantissa + " \\cdot ") + "10^{" + exponent + "}",
               Binding::sign};
     }
-    const bool is_component = expr.kind != Expr::Kind::operation && scope_.component(expr.text);
-    if (expr.kind == Expr::Kind::name) return {latex_name(expr.text) + (is_component ? "(t)" : "")};
+    if (const std::size_t number = scope_.symbol(expr); number != no_symbol)
+      return {of_symbol(expr, model_.symbols[number])};
+    if (expr.kind == Expr::Kind::name) return {latex_name(expr.text)};
     if (is_sum(expr)) {
       std::string text;
       for (std::size_t i = 0; i < expr.args.size(); ++i) text += term(expr, i);
       return {text, Binding::sum};
     }
     if (expr.kind == Expr::Kind::chain) return product(expr);
-    if (is_component) return {latex_name(expr.text) + bracketed(write(expr.args[0]).text)};
-    return operation(operation_of(expr), expr);
+    if (!is_sum_call(expr)) return operation(operation_of(expr), expr);
+    const std::string range = "\\sum_{" + latex_name(expr.args[0].text) + " = " +
+                              write(expr.args[1]).text + "}^{" + write(expr.args[2]).text + "} ";
+    return {range + operand(expr.args[3], Binding::product), Binding::product};
+  }
+
+  std::string list(const std::vector<Expr>& items, const char* comma) {
+    std::string text;
+    for (const Expr& item : items) text.append(text.empty() ? "" : comma).append(write(item).text);
+    return text;
+  }
+
+  std::string of_symbol(const Expr& expr, const Symbol& symbol) {
+    const std::string name = latex_name(expr.text, list(expr.indices, ","));
+    if (expr.kind == Expr::Kind::call) return name + bracketed(list(expr.args, ", "));
+    return symbol.is_constant() ? name : name + "(t)";
   }
 
   /// All factors above a fraction's bar, and all divisors below it. A leading sign goes in front.
@@ -200,6 +252,7 @@ class LatexWriter {
     return {symbol + bracketed(takes_two(op) ? a + ", " + write(expr.args[1]).text : a)};
   }
 
+  const Model& model_;
   Scope scope_;
 };
 
@@ -209,32 +262,84 @@ std::string aligned(const std::vector<std::string>& rows) {
   return "\\begin{align*}\n" + text + "\n\\end{align*}\n";
 }
 
+/// Small arrays and tables appear in full.
+constexpr std::size_t most_columns_shown = 10;
+
+std::string latex_number(const Quad& value) {
+  const std::string digits = text(value);
+  const std::size_t mark = digits.find('e');
+  return mark == std::string::npos ? digits
+                                   : digits.substr(0, mark) + " \\cdot 10^{" +
+                                         std::to_string(std::stoi(digits.substr(mark + 1))) + "}";
+}
+
+std::string matrix(const std::vector<Quad>& values, std::size_t columns) {
+  std::string text = "\\begin{pmatrix} ";
+  for (std::size_t k = 0; k < values.size(); ++k)
+    text.append(k == 0 ? "" : k % columns == 0 ? " \\\\ " : " & ").append(latex_number(values[k]));
+  return text + " \\end{pmatrix}";
+}
+
+std::string array_row(const Symbol& array, const Family& family, const Graph& graph) {
+  const std::string name = latex_name(array.heading.name);
+  if (array.rank <= 2 &&
+      *std::max_element(array.extents.begin(), array.extents.end()) <= most_columns_shown) {
+    std::vector<Quad> values;
+    for (const Element& element : family.elements) values.push_back(graph.value(element.value));
+    return name + " &= " + matrix(values, array.extents.back());
+  }
+  std::string size;
+  for (const std::size_t extent : array.extents)
+    size.append(size.empty() ? "" : " \\times ").append(std::to_string(extent));
+  return name + " &\\text{ is a given array of } " + size + " \\text{ numbers}";
+}
+
+std::string table_row(const Symbol& symbol, const DataTable& table) {
+  constexpr std::array kinds{"linear", "piecewise constant", "cubic spline"};
+  const std::vector<Quad>& times = table.segments<Quad>().times;
+  const std::string start = latex_name(symbol.heading.name) + "(t) &\\text{ is the " +
+                            kinds.at(static_cast<std::size_t>(table.interpolation())) +
+                            " interpolant of } ";
+  if (times.size() > most_columns_shown)
+    return start + std::to_string(times.size()) + " \\text{ values on } [" +
+           latex_number(times.front()) + ", " + latex_number(times.back()) + "]";
+  std::vector<Quad> entries = times;
+  for (const Quad& time : times) entries.push_back(table.value(time));
+  return start + matrix(entries, times.size());
+}
+
 }  // namespace
 
 std::string latex_text(const Model& model) {
   LatexWriter writer(model);
   const std::string start = writer(model.start);
-  std::vector<std::string> equations;
-  std::vector<std::string> history;
-  std::vector<std::string> initial;
-  for (std::size_t k = 0; k < model.equations.size(); ++k) {
-    const std::string name = latex_name(model.canonical_components[k]);
-    equations.push_back(name + "'(t) &= " + writer.side(model.equations[k]));
-    history.push_back(name + "(t) &= " + writer.side(model.history[k]));
-    const std::optional<Formula>* given = k < model.initial.size() ? &model.initial[k] : nullptr;
-    if (given != nullptr && given->has_value())
-      initial.push_back(name + bracketed(start) + " &= " + writer.side(**given));
+  const auto rows_of = [&](const std::vector<Rule>& rules, const std::string& after) {
+    std::vector<std::string> rows;
+    rows.reserve(rules.size());
+    for (const Rule& rule : rules) rows.push_back(writer.row(rule, after));
+    return rows;
+  };
+  const std::vector<std::string> equations = rows_of(model.equations, "'(t)");
+  const std::vector<std::string> history = rows_of(model.history.rules, "(t)");
+  const std::vector<std::string> initial = rows_of(model.initial.rules, bracketed(start));
+  std::vector<std::string> parameters = rows_of(model.definitions, "(t)");
+  for (std::string& row : rows_of(model.parameters, "")) parameters.push_back(std::move(row));
+  Lowering lowering(model);
+  for (std::size_t number = 0; number < model.symbols.size(); ++number) {
+    const Symbol& symbol = model.symbols[number];
+    if (symbol.kind == Symbol::Kind::array)
+      parameters.push_back(array_row(symbol, lowering.elements_of(number), lowering.graph));
+    if (symbol.kind == Symbol::Kind::table)
+      parameters.push_back(table_row(symbol, *lowering.table_of(number)));
   }
-  std::vector<std::string> parameters;
-  parameters.reserve(model.parameters.size());
-  for (const Parameter& parameter : model.parameters)
-    parameters.push_back(latex_name(parameter.name) + " &= " + writer.side(parameter.formula));
 
   std::string text = "% Written by rfde export. It needs \\usepackage{amsmath}.\n";
   text += "\\begingroup\\allowdisplaybreaks\nFor $" + start + " \\le t \\le " + writer(model.end) +
           "$,\n" + aligned(equations);
-  text += "with the history, for $t " + std::string(initial.empty() ? "\\le " : "< ") + start +
-          "$,\n" + aligned(history);
+  if (!history.empty()) {
+    text += "with the history, for $t " + std::string(initial.empty() ? "\\le " : "< ") + start +
+            "$,\n" + aligned(history);
+  }
   if (!initial.empty()) text += "and the initial values\n" + aligned(initial);
   if (!parameters.empty()) text += "where\n" + aligned(parameters);
   return text + "\\endgroup\n";

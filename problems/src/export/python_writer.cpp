@@ -13,6 +13,31 @@ from collections.abc import Callable, Sequence
 
 )";
 
+constexpr const char* python_frame =
+    "t: float, x: Sequence[float], past: Callable[[float, int], float]";
+
+constexpr const char* python_sum = R"(
+
+def _sum(g: Callable[[float], float], a: float, b: float) -> float:
+    return sum((g(float(k)) for k in range(round(a), round(b) + 1)), 0.0)
+)";
+
+constexpr const char* python_table = R"(
+
+def _look_up(table: Sequence[float], rows: int, t: float) -> float:
+    """A row is a time, and the coefficients of a cubic from there on."""
+    slack = 1e-14 * max(abs(table[0]), abs(table[-5]))
+    if not table[0] - slack <= t <= table[-5] + slack:
+        raise ValueError(f"the time {t} is outside a table")
+    low, high = 0, rows
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if t < table[5 * middle] else (middle, high)
+    start, c0, c1, c2, c3 = table[5 * low : 5 * low + 5]
+    u = t - start
+    return c0 + u * (c1 + u * (c2 + u * c3))
+)";
+
 constexpr const char* python_integral = R"(
 
 def _integral(g: Callable[[float], float], start: float, end: float) -> float:
@@ -64,17 +89,39 @@ class PythonWriter final : public CodeWriter {
  public:
   using CodeWriter::CodeWriter;
 
-  std::string definition(const std::string& head, const std::string& purpose,
-                         const std::vector<Formula>& formulas) {
-    std::string text =
-        "\n\ndef " + head + " -> list[float]:\n    \"\"\"" + purpose + "\"\"\"\n    return [\n";
-    for (const Formula& formula : formulas) text += "        " + (*this)(formula) + ",\n";
+  /// Without a past, the functions of the model get one that they do not read.
+  [[nodiscard]] std::string routine(const std::string& name, bool with_past,
+                                    const std::string& purpose,
+                                    const std::vector<Run>& runs) const {
+    std::string text = "\n\ndef " + name + "(" + (with_past ? python_frame : "t: float") +
+                       ") -> list[float]:\n    \"\"\"" + purpose + "\"\"\"\n";
+    if (!with_past && has_functions()) text += "    x, past = (), lambda s, i: math.nan\n";
+    text += "    return [\n";
+    for (const auto& [count, code] : runs) {
+      text += count == 1
+                  ? "        " + code + ",\n"
+                  : "        *(" + code + " for k in range(" + std::to_string(count) + ")),\n";
+    }
     return text + "    ]\n";
   }
 
-  /// All that the definitions so far call.
-  [[nodiscard]] std::string helpers() const {
+  /// All that the routines so far need.
+  [[nodiscard]] std::string helpers() {
+    std::string definitions;
+    for (const auto& [name, arguments, value] : functions()) {
+      definitions.append("\n\ndef ").append(name).append("(").append(python_frame);
+      for (std::size_t k = 0; k < arguments; ++k) definitions += ", " + local(k) + ": float";
+      definitions.append(") -> float:\n    return ").append(value).append("\n");
+    }
     std::string text;
+    for (const auto& [name, array] : arrays())
+      text.append(name).append(" = [").append(array.entries).append("]\n");
+    if (uses(Need::sum)) text += python_sum;
+    if (uses(Need::table)) text += python_table;
+    if (uses(Need::state_of_term))
+      text.append("\n\ndef _now(")
+          .append(python_frame)
+          .append(", i: int) -> float:\n    return x[i] if len(x) > 0 else past(t, i)\n");
     const auto define = [&](Op op, const char* arguments, const char* value) {
       if (!uses(op)) return;
       text +=
@@ -86,22 +133,32 @@ class PythonWriter final : public CodeWriter {
     define(Op::cbrt, "a: float", "math.copysign(math.pow(abs(a), 1 / 3), a)");
     if (uses(Op::integral)) text += python_integral;
     if (uses(Op::maximum)) text += python_maximum;
-    return text;
+    return text + definitions;
   }
 
  private:
   [[nodiscard]] std::string context() const override { return ""; }
+  [[nodiscard]] std::string prefix() const override { return "_"; }
+  [[nodiscard]] std::string local(std::size_t place) const override {
+    return "v" + std::to_string(place);
+  }
+  [[nodiscard]] std::string frame(const std::string& time) const override {
+    return time.empty() ? "t, x, past" : time + ", (), past";
+  }
+  [[nodiscard]] std::string rounded(const std::string& number) const override {
+    return "round(" + number + ")";
+  }
 
   [[nodiscard]] std::string function(Op op) const override {
     std::string name(function_name(op));
     if (op == Op::abs || op == Op::min || op == Op::max) return name;
-    const bool own =
-        op == Op::sign || op == Op::step || op == Op::mod || op == Op::cbrt || is_window(op);
+    const bool own = op == Op::sign || op == Op::step || op == Op::mod || op == Op::cbrt;
     return (own ? "_" : "math.") + name;
   }
 
-  [[nodiscard]] std::string read(const std::string& time, std::size_t component) const override {
-    return "past(" + time + ", " + std::to_string(component) + ")";
+  [[nodiscard]] std::string read(const std::string& time,
+                                 const std::string& component) const override {
+    return "past(" + time + ", " + component + ")";
   }
   [[nodiscard]] std::string truth(const std::string& comparison) const override {
     return "float(" + comparison + ")";
@@ -111,24 +168,26 @@ class PythonWriter final : public CodeWriter {
     return "(" + yes + " if " + test + " else " + no + ")";
   }
 
-  std::string window(Op op, std::size_t depth, const std::string& from, const std::string& to,
-                     const std::string& body) override {
-    return function(op) + "(lambda s" + std::to_string(depth) + ": " + body + ", " + from + ", " +
-           to + ")";
+  std::string over_range(const std::string& helper, std::size_t place, const std::string& from,
+                         const std::string& to, const std::string& body) override {
+    return "_" + helper + "(lambda " + local(place) + ": " + body + ", " + from + ", " + to + ")";
   }
 };
 
 }  // namespace
 
-std::string python_text(const Model& model, const DynamicProblem<double>& problem) {
+std::string python_text(const Model& model, const Instance<double>& instance) {
+  const DynamicProblem<double>& problem = instance.problem;
   PythonWriter writer(model);
-  std::string functions = writer.definition(
-      "f(t: float, x: Sequence[float], past: Callable[[float, int], float])",
-      "x'(t). past(s, i) must give component i of the solution at the time s <= t.",
-      model.equations);
-  functions += writer.definition("history(t: float)", "x(t) before t0.", model.history);
-  if (!model.exact.empty())
-    functions += writer.definition("exact(t: float)", "x(t) from t0 on.", model.exact);
+  std::string functions = writer.routine(
+      "f", true, "x'(t). past(s, i) must give component i of the solution at the time s <= t.",
+      writer.equations());
+  functions += writer.routine("history", false, "x(t) before t0.",
+                              writer.section(model.history, initial_state(problem)));
+  if (model.exact.is_given)
+    functions += writer.routine("exact", false, "x(t) from t0 on.", writer.section(model.exact));
+  if (!instance.outputs.names.empty())
+    functions += writer.routine("outputs", true, "The further columns at t.", writer.outputs());
   functions += "\n\ndef initial() -> list[float]:\n    \"\"\"x(t0).\"\"\"\n    return ";
   functions +=
       problem.initial.empty() ? "history(t0)" : python_list(problem.initial, CodeWriter::literal);
@@ -136,7 +195,9 @@ std::string python_text(const Model& model, const DynamicProblem<double>& proble
   std::string text = python_heading;
   text += "name = " + python_string(model.name) + "\n";
   text += "dimension = " + std::to_string(problem.dimension) + "\n";
-  text += "components = " + python_list(model.components, python_string) + "\n";
+  text += "components = " + python_list(problem.components, python_string) + "\n";
+  if (!instance.outputs.names.empty())
+    text += "output_names = " + python_list(instance.outputs.names, python_string) + "\n";
   text += "t0 = " + CodeWriter::literal(problem.t0) + "\n";
   text += "t_end = " + CodeWriter::literal(problem.t_end) + "\n";
   text += "delays: list[float] = " + python_list(problem.delays, CodeWriter::literal) + "\n";

@@ -3,7 +3,7 @@
 
 #include "model/model_file.hpp"
 
-#include <map>
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -21,45 +21,44 @@ struct Phrase {
 /// What the names in the expressions of a valid model stand for.
 class Scope {
  public:
-  explicit Scope(const Model& model) {
-    for (const Parameter& parameter : model.parameters)
-      parameters_.emplace(parameter.name, parameters_.size());
-    for (const std::string& name : model.canonical_components)
-      components_.emplace(name, components_.size());
+  explicit Scope(const Model& model) : model_(model) {}
+
+  /// The place of an index, an argument, or the variable of a sum or a window.
+  [[nodiscard]] std::optional<std::size_t> local(const std::string& name) const {
+    const auto found = std::find(locals_.begin(), locals_.end(), name);
+    return found == locals_.end() ? std::nullopt
+                                  : std::optional<std::size_t>(found - locals_.begin());
+  }
+  /// no_symbol unless the expression names one.
+  [[nodiscard]] std::size_t symbol(const Expr& expr) const {
+    const bool is_named = expr.kind == Expr::Kind::name || expr.kind == Expr::Kind::call;
+    return is_named && !local(expr.text) ? model_.find(expr.text) : no_symbol;
+  }
+  /// How many local variables were in scope at once.
+  [[nodiscard]] std::size_t most_locals() const { return most_locals_; }
+
+  /// Starts on a rule. Its indices take the first places, and its arguments the next.
+  void enter(const Heading& heading) {
+    locals_.clear();
+    for (const IndexRule& index : heading.indices) locals_.push_back(index.variable);
+    locals_.insert(locals_.end(), heading.arguments.begin(), heading.arguments.end());
+    most_locals_ = std::max(most_locals_, locals_.size());
   }
 
-  [[nodiscard]] std::optional<std::size_t> parameter(const std::string& name) const {
-    return place(parameters_, name);
-  }
-  [[nodiscard]] std::optional<std::size_t> component(const std::string& name) const {
-    return place(components_, name);
-  }
-  /// The depth of the window whose variable this is.
-  [[nodiscard]] std::optional<std::size_t> variable(const std::string& name) const {
-    return place(variables_, name);
-  }
-
-  /// Returns write(depth), with the variable of a window in scope.
+  /// Returns write(place), with the variable of a sum or a window in scope.
   template <class Write>
-  auto within(const Expr& window, const Write& write) {
-    const std::size_t depth = variables_.size();
-    variables_.emplace(window.args[0].text, depth);
-    auto result = write(depth);
-    variables_.erase(window.args[0].text);
+  auto within(const Expr& binder, const Write& write) {
+    locals_.push_back(binder.args[0].text);
+    most_locals_ = std::max(most_locals_, locals_.size());
+    auto result = write(locals_.size() - 1);
+    locals_.pop_back();
     return result;
   }
 
  private:
-  using Places = std::map<std::string, std::size_t>;
-
-  static std::optional<std::size_t> place(const Places& places, const std::string& name) {
-    const auto found = places.find(name);
-    return found == places.end() ? std::nullopt : std::optional(found->second);
-  }
-
-  Places parameters_;
-  Places components_;
-  Places variables_;
+  const Model& model_;
+  std::vector<std::string> locals_;
+  std::size_t most_locals_ = 1;
 };
 
 /// The operation of an expression that is one, or that calls a function.
@@ -72,9 +71,12 @@ struct Decimal {
 };
 Decimal decimal_of(const Expr& number);
 
-/// `problem` is that of the model.
-std::string c_text(const Model& model, const DynamicProblem<double>& problem);
-std::string python_text(const Model& model, const DynamicProblem<double>& problem);
+/// x(t0).
+std::vector<double> initial_state(const DynamicProblem<double>& problem);
+
+/// `instance` is that of the model.
+std::string c_text(const Model& model, const Instance<double>& instance);
+std::string python_text(const Model& model, const Instance<double>& instance);
 std::string latex_text(const Model& model);
 
 }  // namespace rfde::detail::inline language

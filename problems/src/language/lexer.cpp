@@ -22,6 +22,9 @@ constexpr std::pair<std::string_view, std::string_view> symbols[] = {
     {"⁄", "/"},   {"≤", "<="},  {"⩽", "<="},  {"≥", ">="},  {"⩾", ">="},  {"≠", "!="},
     {"√", "√"}};
 
+constexpr std::pair<std::string_view, std::string_view> heading_symbols[] = {
+    {"...", ".."}, {"..", ".."}, {"…", ".."}, {":", ".."}, {"=", "="}};
+
 std::string advice_on(char32_t code) {
   if (code == '=') return "; give only the right-hand side, and compare with ==";
   if (code == '[' || code == '{') return "; use round brackets";
@@ -70,7 +73,7 @@ std::string Lexer::number() {
   const std::size_t start = at_;
   std::string mantissa = digits();
   long exponent = 0;
-  if (peek() == '.') {
+  if (peek() == '.' && peek(1) != '.') {
     advance();
     const std::string decimals = digits();
     mantissa += decimals;
@@ -119,13 +122,26 @@ std::string Lexer::superscript() {
 
 std::string Lexer::symbol() {
   const char32_t code = peek();
-  if (is_prime(code)) formula_.fail(at_, neutral_refusal);
+  if (is_prime(code)) {
+    if (dialect_ != Dialect::heading) formula_.fail(at_, neutral_refusal);
+    advance();
+    return code == U'″' ? "''" : "'";
+  }
+  if (dialect_ != Dialect::plain && (code == '[' || code == ']')) {
+    advance();
+    return code == '[' ? "[" : "]";
+  }
   if (is_minus(code)) {
     advance();
     return "-";
   }
   for (const auto& [written, meaning] : symbols) {
     if (!text_.substr(at_).starts_with(written)) continue;
+    at_ += written.size();
+    return std::string(meaning);
+  }
+  for (const auto& [written, meaning] : heading_symbols) {
+    if (dialect_ != Dialect::heading || !text_.substr(at_).starts_with(written)) continue;
     at_ += written.size();
     return std::string(meaning);
   }

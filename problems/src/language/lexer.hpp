@@ -18,7 +18,8 @@ struct Token {
 class Lexer {
  public:
   /// `formula` receives the errors.
-  Lexer(std::string_view text, const Formula& formula) : text_(text), formula_(formula) {}
+  Lexer(std::string_view text, std::size_t from, const Formula& formula, Dialect dialect)
+      : text_(text), formula_(formula), dialect_(dialect), at_(from) {}
 
   Token next();
 
@@ -34,7 +35,8 @@ class Lexer {
 
   std::string_view text_;
   const Formula& formula_;
-  std::size_t at_ = 0;
+  Dialect dialect_;
+  std::size_t at_;
 };
 
 }  // namespace rfde::detail::inline language

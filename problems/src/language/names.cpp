@@ -99,17 +99,14 @@ void fail_windows_too_deep(const Formula& formula, const Expr& variable) {
                    std::to_string(max_windows));
 }
 
-std::string declared_name(const JsonValue& member, std::string_view variable) {
-  const std::string written = one_line(member.key());
-  if (!is_name(written)) {
-    member.key_place().fail(in_quotes(written) +
-                            " is not a name: use letters, digits and _, start with a letter, and "
-                            "write x for the equation of x'");
-  }
+std::string declared_name(const std::string& written, const Place& place,
+                          std::string_view variable) {
+  if (!is_name(written))
+    place.fail(in_quotes(written) +
+               " is not a name: use letters, digits and _, and start with a letter");
   std::string name = canonical_name(written);
-  if (name == variable || contains({"pi", "if", "integral", "maximum", "and", "or", "not"}, name)) {
-    member.key_place().fail("the name " + in_quotes(written) + " is reserved; choose another");
-  }
+  if (name == variable || contains({"pi", "if", "integral", "maximum", "and", "or", "not"}, name))
+    place.fail("the name " + in_quotes(written) + " is reserved; choose another");
   return name;
 }
 

@@ -18,7 +18,7 @@ enum class Op : std::uint8_t {
   // With operands that are not always evaluated, or more than once.
   select, integral, maximum,
   // What compiled models add.
-  constant, time, variable, now, read, delayed, delayed_state, integer_power, copy, jump,
+  constant, time, variable, now, read, delayed, delayed_state, integer_power, table, copy, jump,
 };
 // clang-format on
 
@@ -31,6 +31,7 @@ inline bool is_special_function(Op op) { return op >= Op::cbrt && op <= Op::gamm
 inline bool is_piecewise(Op op) {
   return (op >= Op::less && op <= Op::mod) || (op >= Op::abs && op <= Op::ceil);
 }
+inline bool has_switches(Op op) { return is_piecewise(op) || op == Op::table; }
 
 /// A piecewise operation, in any ordered field. `round_down` is the field's floor.
 template <class T, class Floor>

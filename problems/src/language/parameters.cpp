@@ -39,7 +39,7 @@ std::vector<Parameter> read_parameters(const JsonValue& file, std::string_view v
   }
   std::set<std::string> seen;
   for (const JsonValue& member : object->members()) {
-    const std::string name = declared_name(member, variable);
+    const std::string name = declared_name(one_line(member.key()), member.key_place(), variable);
     if (!seen.insert(name).second) {
       member.key_place().fail("the name " + in_quotes(name) + " is repeated");
     }
@@ -50,7 +50,7 @@ std::vector<Parameter> read_parameters(const JsonValue& file, std::string_view v
 
 void override_parameters(std::vector<Parameter>& parameters,
                          const std::vector<std::pair<std::string, std::string>>& overrides,
-                         const std::string& owner) {
+                         const std::string& owner, Dialect dialect) {
   std::vector<std::string> names;
   names.reserve(parameters.size());
   for (const Parameter& parameter : parameters) names.push_back(parameter.name);
@@ -66,7 +66,8 @@ void override_parameters(std::vector<Parameter>& parameters,
     if (!seen.insert(name).second) {
       throw InputError("the parameter " + in_quotes(written) + " is set twice");
     }
-    parameters[found - names.begin()].formula = parse_formula(value, "parameter " + name + " =");
+    parameters[found - names.begin()].formula =
+        parse_formula(value, "parameter " + name + " =", dialect);
   }
 }
 

@@ -22,7 +22,7 @@ std::vector<Parameter> read_parameters(const JsonValue& file, std::string_view v
 /// Replaces the values of those that `overrides` names. `owner` names the problem in messages.
 void override_parameters(std::vector<Parameter>& parameters,
                          const std::vector<std::pair<std::string, std::string>>& overrides,
-                         const std::string& owner);
+                         const std::string& owner, Dialect dialect = Dialect::plain);
 
 /// The parameters, each after those that it uses. Refuses a circle.
 std::vector<const Parameter*> in_order_of_use(const std::vector<Parameter>& parameters);

@@ -1,4 +1,5 @@
 // Recursive descent, from the loosest operator to the tightest.
+#include "language/heading.hpp"
 #include "language/lexer.hpp"
 #include "language/syntax.hpp"
 
@@ -28,8 +29,11 @@ Expr truth_of(Expr value) {
 
 class Parser {
  public:
-  Parser(std::string_view text, const Formula& formula)
-      : text_(text), formula_(formula), lexer_(text, formula), token_(lexer_.next()) {}
+  Parser(std::string_view text, std::size_t from, const Formula& formula, Dialect dialect)
+      : text_(text),
+        formula_(formula),
+        lexer_(text, from, formula, dialect),
+        token_(lexer_.next()) {}
 
   Expr whole() {
     if (token_.kind == Token::Kind::end) formula_.fail(0, "the expression is empty");
@@ -38,7 +42,80 @@ class Parser {
     return result;
   }
 
+  Heading heading() {
+    Heading result{formula_.place};
+    result.written = written_name();
+    int order = 0;
+    if (result.written == "d" && accept_by_time()) {
+      result.written = written_name();
+      ++order;
+    }
+    order += primes();
+    if (accept("[")) {
+      do result.indices.push_back(index_rule());
+      while (accept(","));
+      if (!accept("]")) unexpected("']'");
+    }
+    order += primes();
+    if (accept("(")) {
+      do result.arguments.push_back(canonical_name(written_name()));
+      while (accept(","));
+      if (!accept(")")) unexpected("')'");
+    }
+    order += primes();
+    if (result.written.starts_with('d') && accept_by_time()) {
+      result.written.erase(0, 1);
+      ++order;
+    }
+    if (order > 1)
+      formula_.fail(0, "only first derivatives have equations; write x'' = f as x' = v and v' = f");
+    if (token_.kind != Token::Kind::end) fail_heading();
+    result.is_derivative = order == 1;
+    return result;
+  }
+
  private:
+  [[noreturn]] void fail_heading() const {
+    formula_.fail(
+        0, in_quotes(text_) + " is not a name: use letters, digits and _, and start with a letter");
+  }
+
+  /// From that offset up to the next token.
+  [[nodiscard]] std::string text_since(std::size_t offset) const {
+    return one_line(text_.substr(offset, token_.offset - offset));
+  }
+
+  std::string written_name() {
+    if (token_.kind != Token::Kind::name) fail_heading();
+    return text_since(take().offset);
+  }
+
+  int primes() {
+    int count = 0;
+    while (sees("'") || sees("''")) count += static_cast<int>(take().text.size());
+    return count;
+  }
+
+  bool accept_by_time() {
+    if (!accept("/")) return false;
+    if (written_name() != "dt") fail_heading();
+    return true;
+  }
+
+  IndexRule index_rule() {
+    const std::size_t start = token_.offset;
+    IndexRule rule;
+    rule.first = {formula_.place, sum()};
+    rule.text = text_since(start);
+    if (const Expr& name = rule.first->root; name.kind == Expr::Kind::name && accept("=")) {
+      rule.variable = declared_name(rule.text, formula_.place_at(start), "t");
+      rule.first->root = sum();
+      if (!sees("..")) unexpected("'..', as in x[i = 1..n],");
+    }
+    if (accept("..")) rule.last = {formula_.place, sum()};
+    return rule;
+  }
+
   [[nodiscard]] bool sees(std::string_view symbol) const {
     return token_.kind == Token::Kind::symbol && token_.text == symbol;
   }
@@ -65,7 +142,9 @@ class Parser {
                                      (token_.kind == Token::Kind::end
                                           ? ", but the expression ends"
                                           : " before " + in_quotes(text_.substr(token_.offset))) +
-                                     (starts_operand ? "; a product needs its *" : ""));
+                                     (sees("[")        ? "; use round brackets, except for an index"
+                                      : starts_operand ? "; a product needs its *"
+                                                       : ""));
   }
 
   /// Every recursion passes through here, so the limit bounds the stack.
@@ -176,6 +255,12 @@ class Parser {
     const Token first = take();
     Expr result{.offset = first.offset, .text = first.text};
     if (first.kind == Token::Kind::number) return result;
+    if (accept("[")) {
+      do result.indices.push_back(nested(&Parser::disjunction));
+      while (accept(","));
+      if (!accept("]")) unexpected("']'");
+      if (sees("[")) formula_.fail(token_.offset, "syntax error: write two indices as w[i, j]");
+    }
     result.opening = token_.offset;
     result.kind = accept("(") ? Expr::Kind::call : Expr::Kind::name;
     if (result.kind == Expr::Kind::call) arguments(result);
@@ -198,13 +283,17 @@ class Parser {
   int depth_ = 0;
 };
 
-Formula parse_at(std::string_view text, const Place& place) {
+void require_short(std::string_view text, const Place& place) {
   if (text.size() > max_expression_bytes) {
     place.fail("the expression is longer than the limit of " +
                std::to_string(max_expression_bytes) + " characters");
   }
+}
+
+Formula parse_at(std::string_view text, std::size_t from, const Place& place, Dialect dialect) {
+  require_short(text, place);
   Formula formula{place};
-  formula.root = Parser(text, formula).whole();
+  formula.root = Parser(text, from, formula, dialect).whole();
   return formula;
 }
 
@@ -241,13 +330,24 @@ void Formula::fail(std::size_t offset, const std::string& cause) const {
   place_at(offset).fail(cause);
 }
 
-Formula parse_formula(const JsonValue& value) {
-  return parse_at(value.expression(), value.place());
+Formula parse_formula(const JsonValue& value, Dialect dialect, std::size_t from) {
+  return parse_at(value.expression(), from, value.place(), dialect);
 }
 
-Formula parse_formula(std::string_view text, const std::string& label) {
-  return parse_at(text,
-                  {std::make_shared<SourceText>(SourceText{label, std::string(text), false})});
+Formula parse_formula(std::string_view text, const std::string& label, Dialect dialect) {
+  return parse_at(text, 0,
+                  {std::make_shared<SourceText>(SourceText{label, std::string(text), false})},
+                  dialect);
+}
+
+Heading parse_heading(std::string_view text, const Place& place) {
+  require_short(text, place);
+  const Formula formula{place};
+  const std::string line = one_line(text);
+  Heading heading =
+      is_name(line) ? Heading{place, line} : Parser(text, 0, formula, Dialect::heading).heading();
+  heading.name = declared_name(heading.written, place, "t");
+  return heading;
 }
 
 }  // namespace rfde::detail::inline language

@@ -39,6 +39,7 @@ struct Expr {
   std::vector<Expr> args{};
   std::size_t opening = 0;  ///< The offsets of a call's brackets.
   std::size_t closing = 0;
+  std::vector<Expr> indices{};  ///< Of a name or a call, as in x[i](t - 1). Only in models.
 };
 
 /// An expression with the place where it was written.
@@ -52,9 +53,18 @@ struct Formula {
   [[noreturn]] void fail(std::size_t offset, const std::string& cause) const;
 };
 
-Formula parse_formula(const JsonValue& value);
+enum class Dialect {
+  plain,
+  model,    ///< Names may have indices.
+  heading,  ///< For the keys of a model, which also have primes and ranges.
+};
+
+/// The expression starts at the byte `from` of the value.
+Formula parse_formula(const JsonValue& value, Dialect dialect = Dialect::plain,
+                      std::size_t from = 0);
 /// For text from the command line; `label` is the option.
-Formula parse_formula(std::string_view text, const std::string& label);
+Formula parse_formula(std::string_view text, const std::string& label,
+                      Dialect dialect = Dialect::plain);
 
 /// Fails unless the call has `count` arguments, as in `usage`.
 void require_arguments(const Formula& formula, const Expr& call, std::size_t count,
@@ -73,8 +83,9 @@ std::string_view function_name(Op op);
 [[noreturn]] void fail_variable_in_use(const Formula& formula, const Expr& variable);
 [[noreturn]] void fail_windows_too_deep(const Formula& formula, const Expr& variable);
 
-/// The canonical form of a key that introduces a name. Refuses what an expression could not use.
-std::string declared_name(const JsonValue& member, std::string_view variable);
+/// The canonical form of a name that is introduced. Refuses what an expression could not use.
+std::string declared_name(const std::string& written, const Place& place,
+                          std::string_view variable);
 
 /// The finite value of a formula without variables.
 double double_value(const Formula& formula);

@@ -7,13 +7,17 @@
 namespace rfde::detail::inline language {
 namespace {
 
+/// Choices within the branches of others. The compiler follows them by recursion.
+constexpr int deepest_choice = 1000;
+
 class Compiler {
  public:
   Compiler(Graph& graph, const Surroundings* surroundings)
       : graph_(graph), surroundings_(surroundings) {}
 
   Code compile(const std::vector<NodeId>& roots) {
-    read_whole_states(roots);
+    if (surroundings_ != nullptr) read_whole_states(roots);
+    emit_shared_parts(roots);
     for (const NodeId root : roots) code_.results.push_back(emit(root));
     note_origins();
     return std::move(code_);
@@ -40,6 +44,12 @@ class Compiler {
   }
 
   Register push(const Instruction& instruction) {
+    if (code_.instructions.size() == max_nodes) {
+      throw InputError(
+          "with its terms written out in every branch, the model has more operations than the "
+          "limit of " +
+          std::to_string(max_nodes));
+    }
     code_.instructions.push_back(instruction);
     return next_instruction() - 1;
   }
@@ -60,7 +70,7 @@ class Compiler {
     for (const NodeId id : graph_.parts(roots, uses_state)) {
       if (graph_[id].op == Op::delayed) by_delay[graph_[id].operands[0]].push_back(id);
     }
-    const auto dimension = static_cast<Register>(roots.size());
+    const Register dimension = surroundings_->dimension;
     for (const auto& [delay, reads] : by_delay) {
       if (reads.size() < std::max<std::size_t>(4, dimension / 8)) continue;
       const Register amount = emit(delay);
@@ -68,6 +78,43 @@ class Compiler {
       code_.registers += dimension;
       push({Op::delayed_state, first, amount, dimension});
       for (const NodeId id : reads) remember(id, first + graph_[id].index);
+    }
+  }
+
+  /// Each branch would compute anew what only branches use, such as a sum over all components. So
+  /// a large shared part comes first, unless it has a read that a test may be there to rule out.
+  void emit_shared_parts(const std::vector<NodeId>& roots) {
+    constexpr std::uint32_t large = 32;
+    const std::vector<NodeId> parts = graph_.parts(roots);
+    if (std::none_of(parts.begin(), parts.end(),
+                     [&](NodeId id) { return graph_[id].op == Op::select; }))
+      return;
+    struct Part {
+      std::uint32_t users = 0;
+      std::uint32_t size = 1;  ///< As a tree, up to `large`.
+      bool is_safe = true;
+    };
+    std::vector<Part> facts(parts.size());
+    const auto of = [&](NodeId id) -> Part& {
+      return facts[std::lower_bound(parts.begin(), parts.end(), id) - parts.begin()];
+    };
+    for (const NodeId id : parts) {
+      for (const NodeId operand : graph_[id].operands) {
+        if (operand != no_node) ++of(operand).users;
+      }
+    }
+    for (const NodeId id : parts) {
+      const Node node = graph_[id];
+      Part& part = of(id);
+      part.is_safe = node.op != Op::read && node.op != Op::variable && !is_window(node.op);
+      for (const NodeId operand : node.operands) {
+        if (operand == no_node) continue;
+        part.size = std::min(large, part.size + of(operand).size);
+        part.is_safe = part.is_safe && of(operand).is_safe;
+      }
+      if (!part.is_safe || part.size < large || part.users < 2) continue;
+      emit(id);
+      part.size = 1;
     }
   }
 
@@ -101,14 +148,23 @@ class Compiler {
     if (node.op == Op::select) return emit_select(held_.at(a), b, c);
     if (is_window(node.op)) return emit_window(id);
     const Register out = new_register();
+    if (node.op == Op::table) {
+      push({node.op, out, held_.at(a), static_cast<Register>(code_.tables.size())});
+      code_.tables.push_back(graph_.table_of(node));
+      return out;
+    }
     push({node.op, out, a == no_node ? 0 : held_.at(a),
           b == no_node ? static_cast<Register>(node.index) : held_.at(b)});
     return out;
   }
 
   void emit_branch(NodeId value, Register out) {
+    if (++depth_ > deepest_choice)
+      throw InputError("the model's terms nest if() more deeply than the limit of " +
+                       std::to_string(deepest_choice));
     const std::size_t count = computed_.size();
     push({Op::copy, out, emit(value)});
+    --depth_;
     forget_after(count);
   }
 
@@ -154,6 +210,18 @@ class Compiler {
     return true;
   }
 
+  /// As the argument of a function, a window may come to lie within another of the same level. It
+  /// must then not use what is held for the outer variable.
+  std::vector<std::pair<NodeId, Register>> hide_variable(NodeId body, int level) {
+    std::vector<std::pair<NodeId, Register>> hidden;
+    const NodeId variable = graph_.variable(level);
+    if (!held_.contains(variable)) return hidden;
+    for (const NodeId id : graph_.parts({body, variable}, uses_variable(level))) {
+      if (const auto entry = held_.extract(id)) hidden.emplace_back(id, entry.mapped());
+    }
+    return hidden;
+  }
+
   Register emit_window(NodeId id) {
     const Node node = graph_[id];
     const auto [from, to, body] = node.operands;
@@ -177,9 +245,11 @@ class Compiler {
     const Register out = new_register();
     const Register head = push({node.op, out});
     const std::size_t count = computed_.size();
+    const std::vector<std::pair<NodeId, Register>> hidden = hide_variable(body, node.index);
     remember(graph_.variable(node.index), code.variable);
     code.value = emit(body);
     forget_after(count);
+    held_.insert(hidden.begin(), hidden.end());
     code_.instructions[head].a = static_cast<Register>(code_.windows.size());
     code_.instructions[head].b = next_instruction();
     code_.windows.push_back(std::move(code));
@@ -191,6 +261,7 @@ class Compiler {
   Code code_;
   std::unordered_map<NodeId, Register> held_;
   std::vector<NodeId> computed_;
+  int depth_ = 0;
 };
 
 }  // namespace

@@ -81,6 +81,8 @@ class Differentiation {
       if (plan_.active[a]) pass(owner, a, adjoint, adjoint.value != 0 ? slope(b, r_[a]) : 0);
     } else if (is_window(op)) {
       if (adjoint.is_live) sweep_window(at, owner, adjoint);
+    } else if (op == Op::table) {
+      pass(owner, a, adjoint, code_.tables[b]->slope(number(a)));
     } else if (op == Op::integer_power) {
       pass(owner, a, adjoint, b == 1 ? 1 : b * integer_power(number(a), b - 1));
     } else if (op != Op::select) {
@@ -153,8 +155,10 @@ class Differentiation {
   double slope_of_history(Register component, const T& time) {
     using std::abs, std::sqrt;
     const Trajectory<T>& past = past_.reader().past();
-    std::vector<T> state(past.pieces().dimension());
+    std::vector<T> state;
     const auto value = [&](const T& s) {
+      if (T single; past.given(s, component, single)) return single;
+      state.resize(past.pieces().dimension());
       past.given(s, state.data());
       return state[component];
     };

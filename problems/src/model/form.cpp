@@ -13,10 +13,8 @@ Form range(const Quad& low, const Quad& high) {
   return form;
 }
 
-bool has_no_slopes(const Form& form) { return form.slopes == Form{}.slopes; }
-
 /// Bounds on the whole value.
-Form bounds(const Form& form) { return has_no_slopes(form) ? range(form.low, form.high) : Form{}; }
+Form bounds(const Form& form) { return form.has_slopes ? Form{} : range(form.low, form.high); }
 
 Form scaled(Form form, Op op, const Quad& factor) {
   const auto scale = [&](Quad& value) {
@@ -105,7 +103,7 @@ bool Form::is_linear_in_time() const {
 
 Form form_of(const Graph& graph, const Node& node) {
   const auto operand = [&](std::size_t i) {
-    return node.operands.at(i) == no_node ? range(0, 0) : graph[node.operands.at(i)].form;
+    return node.operands.at(i) == no_node ? range(0, 0) : graph[node.operands.at(i)].form();
   };
   const auto is_factor = [&](std::size_t i) {
     const NodeId id = node.operands.at(i);
@@ -125,9 +123,10 @@ Form form_of(const Graph& graph, const Node& node) {
   if ((op == Op::multiply || op == Op::divide) && is_factor(1)) return scaled(a, op, b.low);
   if (op == Op::multiply && is_factor(0)) return scaled(b, op, a.low);
 
-  const bool is_extreme =
-      (op == Op::min || op == Op::max) && !has_no_slopes(a) && a.slopes == b.slopes;
+  const bool is_extreme = (op == Op::min || op == Op::max) && a.has_slopes && a.slopes == b.slopes;
+  const auto table = graph.table_of(node);
   Form form = op == Op::select ? either(b, operand(2))
+              : table          ? range(table->lowest(), table->highest())
               : is_extreme     ? either(a, b)
                                : image(node, bounds(a), bounds(b));
   form.rest = node.uses | uses_time;

@@ -3,19 +3,22 @@
 
 #include <rfde/quad.hpp>
 
+#include "data/table.hpp"
 #include "language/syntax.hpp"
 #include "model/apply.hpp"
 
 #include <array>
+#include <deque>
 #include <map>
-#include <tuple>
+#include <memory>
 #include <vector>
 
 namespace rfde::detail::inline language {
 
 using NodeId = std::uint32_t;
 inline constexpr NodeId no_node = ~NodeId{0};
-inline constexpr std::size_t max_nodes = 1'000'000;
+/// A line of 100,000 cells has a quarter of these, and the limit takes 2 GB at most.
+inline constexpr std::size_t max_nodes = 10'000'000;
 
 /// The set of things on which a value depends.
 using Uses = unsigned;
@@ -31,6 +34,9 @@ struct Form {
   Quad low = -std::numeric_limits<Quad>::infinity();
   Quad high = std::numeric_limits<Quad>::infinity();
   Uses rest = 0;  ///< If 0, the rest is the constant `low`.
+  /// Graph sets these two. A blank form has neither slopes nor bounds.
+  bool has_slopes = false;
+  bool is_blank = false;
 
   [[nodiscard]] const Quad& time_slope() const { return slopes[0]; }
   [[nodiscard]] const Quad& slope(int level) const { return slopes.at(level + 1); }
@@ -46,15 +52,22 @@ struct Node {
   Op op = Op::constant;
   /// For `select` the test and the branches; for a window its ends and its expression.
   std::array<NodeId, 3> operands{no_node, no_node, no_node};
-  int index = 0;  ///< A component, a window's level or an exponent.
+  int index = 0;  ///< A component, a window's level, an exponent or a table.
   Uses uses = 0;
-  Form form{};
+  /// Most nodes of a large model have one of a few forms, so the graph holds them apart.
+  const Form* stored_form = nullptr;
+
+  [[nodiscard]] const Form& form() const { return *stored_form; }
 };
 
 /// Operands have lower numbers than their users. Constants are folded in Quad, so that each is
 /// rounded only once in double.
 class Graph {
  public:
+  Graph() = default;
+  Graph(const Graph&) = delete;
+  Graph& operator=(const Graph&) = delete;
+
   NodeId constant(const Quad& value);
   NodeId time() { return add({.op = Op::time}); }
   NodeId variable(int level) { return add({.op = Op::variable, .index = level}); }
@@ -63,12 +76,22 @@ class Graph {
   /// A function of one or two numbers.
   NodeId apply(Op op, NodeId a, NodeId b = no_node);
   NodeId select(NodeId test, NodeId yes, NodeId no);
+  int add_table(std::shared_ptr<const DataTable> table);
+  NodeId look_up(int table, NodeId time);
   /// If its kernel is written in t - s, that lag becomes the variable.
   NodeId window(Op op, int level, NodeId from, NodeId to, NodeId body);
 
   [[nodiscard]] const Node& operator[](NodeId id) const { return nodes_[id]; }
   [[nodiscard]] bool is_constant(NodeId id) const { return nodes_[id].op == Op::constant; }
-  [[nodiscard]] Quad value(NodeId id) const { return nodes_[id].form.low; }
+  [[nodiscard]] Quad value(NodeId id) const { return nodes_[id].form().low; }
+  [[nodiscard]] bool has_tables() const { return !tables_.empty(); }
+  /// Null unless the node reads one.
+  [[nodiscard]] std::shared_ptr<const DataTable> table_of(const Node& node) const {
+    return node.op == Op::table ? tables_[node.index] : nullptr;
+  }
+
+  /// From now on nodes are added only to analyse the model, which may cost as much again.
+  void limit_growth();
 
   /// The roots and what they are made of, operands first; only nodes with one of `uses`, if given.
   [[nodiscard]] std::vector<NodeId> parts(std::vector<NodeId> roots, Uses uses = 0) const;
@@ -77,21 +100,38 @@ class Graph {
   NodeId substitute(NodeId root, Uses variable, std::map<NodeId, NodeId> replacements);
 
   /// What changes its sign (or, see `switches_at_integers`, its whole part) where a piecewise
-  /// operation changes its piece. `no_node` for other operations.
+  /// operation changes its piece. For a table, what passes its kinks. `no_node` for other
+  /// operations.
   NodeId switch_function(NodeId id);
   [[nodiscard]] bool switches_at_integers(NodeId id) const;
 
  private:
+  struct Slot {
+    NodeId id = no_node;
+    std::uint32_t hash = 0;
+  };
+
   NodeId add(Node node);
   NodeId append(const Node& node);
+  Slot& slot_of(const Node& node, const Quad& value);
+  const Form* stored(Form form);
+  const Form* blank_form(Uses rest);
+  const Form* evident_form(const Node& node);
   NodeId rebuild(const Node& node);
   NodeId without_cancellation(NodeId id);
   [[nodiscard]] bool is_written_in_lag(int level, NodeId body) const;
   void charge(std::size_t work) const;
 
   std::vector<Node> nodes_;
-  std::map<Quad, NodeId> constants_;
-  std::map<std::tuple<Op, std::array<NodeId, 3>, int>, NodeId> known_;
+  std::deque<Form> forms_;
+  std::map<Uses, const Form*> blank_forms_;
+  std::vector<std::shared_ptr<const DataTable>> tables_;
+  /// The nodes by their hash, with linear probing. A map would take more memory than they do.
+  std::vector<Slot> slots_;
+  std::size_t most_nodes_ = max_nodes;
+  /// For each node, the last walk that has met it.
+  mutable std::vector<std::uint32_t> met_;
+  mutable std::uint32_t walks_ = 0;
   mutable std::size_t work_ = 0;
 };
 

@@ -1,168 +1,255 @@
+// The part of Lowering that walks through expressions. Their names have been checked.
 #include "model/lowering.hpp"
 
 #include <rfde/detail/problem_source.hpp>
+#include <rfde/detail/support/text.hpp>
 
 #include "model/program.hpp"
 
 #include <algorithm>
 
 namespace rfde::detail::inline language {
+namespace {
 
-Lowering::Lowering(const std::vector<Parameter>& parameters,
-                   const std::vector<std::string>& components) {
-  for (const std::string& component : components) {
-    components_.emplace(component, static_cast<int>(components_.size()));
+/// The parts of expressions that are worked out for one model, which takes some seconds.
+constexpr std::size_t most_visits = 10 * max_nodes;
+/// One formula nests less deeply than this, and the stack of any thread has room for it.
+constexpr std::size_t deepest_expression = 2500;
+
+/// Whether a factor is the constant 0, as for two nodes of a network that have no link.
+bool has_zero_factor(const Graph& graph, NodeId id) {
+  constexpr int most_factors = 8;
+  const auto is_zero = [&](NodeId part) {
+    return graph.is_constant(part) && graph.value(part) == 0;
+  };
+  for (int k = 0; k < most_factors && !is_zero(id); ++k) {
+    const Node& node = graph[id];
+    if (node.op == Op::multiply && is_zero(node.operands[1])) return true;
+    if (node.op != Op::multiply && (node.op != Op::divide || is_zero(node.operands[1])))
+      return false;
+    id = node.operands[0];
   }
-  for (const Parameter& parameter : parameters) parameters_[parameter.name] = no_node;
-  for (const Parameter* parameter : in_order_of_use(parameters)) {
-    parameters_[parameter->name] = graph.constant(constant(parameter->formula));
-  }
+  return is_zero(id);
 }
 
-Quad Lowering::constant(const Formula& formula, const Quad* time) {
-  Quad value =
-      graph.value(start(formula, time != nullptr ? graph.constant(*time) : no_node, false));
-  if (!isfinite(value)) formula.place.fail("the value is not a finite number");
-  return value;
-}
-
-NodeId Lowering::function_of_time(const Formula& formula) {
-  return start(formula, graph.time(), false);
-}
-
-NodeId Lowering::equation(const Formula& formula) { return start(formula, graph.time(), true); }
-
-NodeId Lowering::start(const Formula& formula, NodeId time, bool with_state) {
-  formula_ = &formula;
-  time_ = time;
-  with_state_ = with_state;
-  return lower(formula.root);
-}
+}  // namespace
 
 NodeId Lowering::lower(const Expr& expr) {
-  if (expr.kind == Expr::Kind::number) return graph.constant(Quad(expr.text.c_str()));
-  if (expr.kind == Expr::Kind::name) return name(expr);
-  if (expr.kind == Expr::Kind::call) return call(expr);
-  if (expr.kind == Expr::Kind::operation) return operation(expr.op, expr.args);
-  NodeId result = lower(expr.args[0]);
-  for (std::size_t i = 1; i < expr.args.size(); ++i) {
-    result = graph.apply(expr.args[i].joint, result, lower(expr.args[i]));
+  if (++visits_ > most_visits) fail_too_large(expr);
+  if (++depth_ > deepest_expression)
+    context_.formula->fail(expr.offset,
+                           "functions call each other more deeply than the limit allows");
+  NodeId result = no_node;
+  if (expr.kind == Expr::Kind::number) {
+    NodeId& literal = literals_.try_emplace(&expr, no_node).first->second;
+    if (literal == no_node) literal = graph.constant(Quad(expr.text.c_str()));
+    result = literal;
+  } else if (expr.kind == Expr::Kind::operation) {
+    result = operation(expr.op, expr.args);
+  } else if (expr.kind == Expr::Kind::chain) {
+    result = lower(expr.args[0]);
+    for (std::size_t i = 1; i < expr.args.size(); ++i)
+      result = graph.apply(expr.args[i].joint, result, lower(expr.args[i]));
+  } else {
+    result = named(expr);
   }
+  --depth_;
   return result;
 }
 
-NodeId Lowering::name(const Expr& expr) {
-  for (std::size_t level = 0; level < windows_.size(); ++level) {
-    if (windows_[level].variable == expr.text) return graph.variable(static_cast<int>(level));
+NodeId Lowering::named(const Expr& expr) {
+  for (std::size_t k = context_.frame; k < locals_.size(); ++k) {
+    if (*locals_[k].name != expr.text) continue;
+    lowest_local_ = std::min(lowest_local_, k);
+    return locals_[k].value;
   }
-  if (const auto found = parameters_.find(expr.text); found != parameters_.end()) {
-    return found->second;
+  if (const std::size_t number = model_.find(expr.text); number != no_symbol)
+    return of_symbol(expr, number);
+  if (is_sum_call(expr)) return sum(expr);
+  if (expr.kind == Expr::Kind::call)
+    return operation(function_of(*context_.formula, expr).value_or(expr.op), expr.args);
+  if (expr.text != "t") {
+    static const Quad pi = acos(Quad(-1));
+    static const Quad e = exp(Quad(1));
+    return graph.constant(expr.text == "pi" ? pi : e);
   }
-  if (components_.contains(expr.text)) return read(expr, time_);
-  if (expr.text == "t" && time_ != no_node) return time_;
-  if (expr.text == "t") formula_->fail(expr.offset, "this must be a constant, so it cannot use t");
-  if (expr.text == "pi") return graph.constant(acos(Quad(-1)));
-  if (expr.text == "e") return graph.constant(exp(Quad(1)));
-  fail_unknown_name(expr);
+  if (context_.time == no_node) fail_time(*context_.formula, expr);
+  return context_.time;
 }
 
-NodeId Lowering::call(const Expr& expr) {
-  if (components_.contains(expr.text)) {
-    require_arguments(*formula_, expr, 1, "(t - 1)");
-    return read(expr, lower(expr.args[0]));
-  }
-  const std::optional<Op> op = is_declared(expr.text) ? std::nullopt : function_of(*formula_, expr);
-  if (!op) fail_unknown_name(expr);
-  return operation(*op, expr.args);
+NodeId Lowering::of_symbol(const Expr& expr, std::size_t number) {
+  using Kind = Symbol::Kind;
+  const Symbol& symbol = model_.symbols[number];
+  if (symbol.kind == Kind::component && (!context_.with_state || components_.empty()))
+    fail_component(*context_.formula, expr);
+  Element& own = element(expr, number);
+  if (symbol.is_constant()) return result_of({number, &own});
+  if (symbol.kind == Kind::function) return call(own, expr);
+  const NodeId time = expr.kind == Expr::Kind::call ? lower(expr.args[0]) : context_.time;
+  if (symbol.kind == Kind::term) return term(expr, {number, &own, time, context_.windows});
+  if (time == no_node) fail_time(*context_.formula, expr);
+  return symbol.kind == Kind::table ? look_up(expr, number, time) : graph.read(own.component, time);
 }
 
+NodeId Lowering::term(const Expr& expr, Job job) {
+  const bool is_timeless = job.time == no_node;
+  if (is_timeless) job.time = graph.time();
+  const NodeId value = result_of(job);
+  const Uses uses = graph[value].uses;
+  if (is_timeless && uses != 0)
+    context_.formula->fail(expr.offset, "this must be a constant, but the term " +
+                                            in_quotes(expr.text) + " changes with time");
+  if (!context_.with_state && (uses & uses_state) != 0) {
+    context_.formula->fail(expr.offset, "only the equations can use the term " +
+                                            in_quotes(expr.text) +
+                                            ", since it depends on a component");
+  }
+  return value;
+}
+
+NodeId Lowering::call(const Element& function, const Expr& expr) {
+  std::vector<NodeId> arguments;
+  arguments.reserve(expr.args.size());
+  for (const Expr& argument : expr.args) arguments.push_back(lower(argument));
+  const Rule& rule = *function.rule;
+  const Frame frame(*this);
+  context_.formula = &rule.formula;
+  context_.frame = locals_.size();
+  bind_indices(rule, function.indices);
+  for (std::size_t k = 0; k < arguments.size(); ++k)
+    locals_.push_back({&rule.heading.arguments[k], arguments[k]});
+  return lower(rule.formula.root);
+}
+
+NodeId Lowering::look_up(const Expr& expr, std::size_t number, NodeId time) {
+  const auto& [index, table] = tables_.at(number);
+  // Where t varies, a test may still rule the read out.
+  if (context_.time == no_node && graph.is_constant(time) && !table->covers(graph.value(time)))
+    context_.formula->fail(expr.offset, "this reads " + table->outside(graph.value(time)));
+  return graph.look_up(index, time);
+}
+
+/// A branch that a constant test rules out is not looked at, so its indices need not exist.
 NodeId Lowering::operation(Op op, const std::vector<Expr>& args) {
   if (is_window(op)) return window(op, args);
   const NodeId first = lower(args[0]);
   if (op != Op::select) return graph.apply(op, first, args.size() > 1 ? lower(args[1]) : no_node);
-  const bool varies = !graph.is_constant(first);
-  const NodeId yes = branch(args[1], varies || graph.value(first) != 0);
-  return graph.select(first, yes, branch(args[2], varies || graph.value(first) == 0));
-}
-
-NodeId Lowering::branch(const Expr& expr, bool taken) {
-  const bool outer = std::exchange(reachable_, reachable_ && taken);
-  const NodeId result = lower(expr);
-  reachable_ = outer;
-  return result;
+  if (graph.is_constant(first))
+    return isnan(graph.value(first)) ? first : lower(args[graph.value(first) != 0 ? 1 : 2]);
+  const NodeId yes = lower(args[1]);
+  return graph.select(first, yes, lower(args[2]));
 }
 
 NodeId Lowering::window(Op op, const std::vector<Expr>& args) {
-  const Expr& variable = args[0];
-  if (is_declared(variable.text)) fail_variable_in_use(*formula_, variable);
-  if (windows_.size() == max_windows) fail_windows_too_deep(*formula_, variable);
-  const auto level = static_cast<int>(windows_.size());
+  const int level = context_.windows;
+  if (level == max_windows) fail_windows_too_deep(*context_.formula, args[0]);
   const NodeId from = lower(args[1]);
   const NodeId to = lower(args[2]);
-  windows_.push_back({variable.text, from, to});
+  const Frame frame(*this);
+  ++context_.windows;
+  locals_.push_back({&args[0].text, graph.variable(level)});
   const NodeId result = graph.window(op, level, from, to, lower(args[3]));
-  windows_.pop_back();
   if (graph[result].uses != 0) return result;
   Quad value;
   Program<Quad>(compile(graph, {result}))(0, nullptr, &value);
   return graph.constant(value);
 }
 
-NodeId Lowering::read(const Expr& expr, NodeId when) {
-  if (!with_state_) {
-    formula_->fail(expr.offset, "only the equations can use the component " + in_quotes(expr.text));
-  }
-  if (reachable_) note_read(when, static_cast<int>(windows_.size()) - 1);
-  return graph.read(components_.at(expr.text), when);
-}
-
-void Lowering::note_read(NodeId when, int level) {
-  if (level < 0) {
-    read_times.push_back(when);
-  } else if (!graph[when].form.is_linear_in(level)) {
-    note_read(when, level - 1);
-  } else {
-    for (const NodeId end : {windows_[level].from, windows_[level].to}) {
-      note_read(graph.substitute(when, uses_variable(level), {{graph.variable(level), end}}),
-                level - 1);
-    }
-  }
-}
-
-bool Lowering::is_declared(const std::string& name) const {
-  return name == "t" || name == "pi" || parameters_.contains(name) || components_.contains(name) ||
-         std::any_of(windows_.begin(), windows_.end(),
-                     [&](const Window& window) { return window.variable == name; });
-}
-
-bool Lowering::looks_like_derivative(const Expr& expr) const {
-  const std::string& text = expr.text;
-  if (!with_state_ || is_declared(text)) return false;
-  const bool is_call = expr.kind == Expr::Kind::call;
-  for (const char* function : {"diff", "deriv", "derivative", "Derivative", "dot", "D", "ẋ", "ẏ"}) {
-    if (is_call && text == function) return true;
-  }
-  return std::any_of(components_.begin(), components_.end(), [&](const auto& component) {
-    const std::string& x = component.first;
-    const std::array spellings{x + "dot",    x + "_dot",     x + "prime",    x + "_prime",
-                               x + "\u0307", "d" + x + "dt", "d" + x + "_dt"};
-    return std::find(spellings.begin(), spellings.end(), text) != spellings.end() ||
-           (is_call && (text[0] == 'd' || text[0] == 'D') && text.substr(1) == x);
+NodeId Lowering::sum(const Expr& expr) {
+  const std::tuple key{static_cast<const void*>(&expr), context_.time, context_.windows};
+  if (const auto found = known_.find(key);
+      found != known_.end() &&
+      (context_.with_state || (graph[found->second].uses & uses_state) == 0))
+    return found->second;
+  const std::size_t own = locals_.size();
+  const std::size_t outer = std::exchange(lowest_local_, own);
+  const int first = whole_number(expr.args[1]);
+  const int last = whole_number(expr.args[2]);
+  const Frame frame(*this);
+  locals_.push_back({&expr.args[0].text, no_node});
+  NodeId total = graph.constant(0);
+  for_range(expr, first, last, [&](int index) {
+    locals_[own].value = graph.constant(index);
+    const NodeId part = lower(expr.args[3]);
+    if (!has_zero_factor(graph, part)) total = graph.apply(Op::add, total, part);
   });
+  if (lowest_local_ >= own) known_.emplace(key, total);
+  lowest_local_ = std::min(lowest_local_, outer);
+  return total;
 }
 
-void Lowering::fail_unknown_name(const Expr& expr) const {
-  if (looks_like_derivative(expr)) {
-    formula_->fail(expr.offset, "unknown name " + in_quotes(expr.text) + "; " + neutral_refusal);
+Element& Lowering::element(const Expr& expr, std::size_t number) {
+  IndexTuple indices{};
+  for (std::size_t k = 0; k < expr.indices.size(); ++k)
+    indices.at(k) = whole_number(expr.indices[k]);
+  Family& all = family(number);
+  if (Element* found = all.find(indices)) return *found;
+  const Symbol& symbol = model_.symbols[number];
+  context_.formula->fail(
+      expr.offset, "the index of " + in_quotes(element_name(symbol, indices)) + " is out of range" +
+                       known_locals() + ": " + symbol.heading.written +
+                       (all.elements.empty() ? " has no elements"
+                                             : (all.elements.size() < all.places.size()
+                                                    ? " has only some of the indices "
+                                                    : " has the indices ") +
+                                                   all.ranges(symbol.rank)) +
+                       ". A test on the indices, as in if(i > 1, x[i - 1], 0), can rule that out");
+}
+
+int Lowering::whole_number(const Expr& expr) {
+  // What the rounding of n/3*3 and the like can leave.
+  constexpr double rounding = 1e-20;
+  const NodeId id = lower(expr);
+  if (!graph.is_constant(id))
+    context_.formula->fail(expr.offset,
+                           "an index must be a constant, but this depends on the time, a component "
+                           "or the variable of a window");
+  const Quad value = graph.value(id);
+  const double nearest = std::round(static_cast<double>(value));
+  if (std::abs(nearest) > max_index)
+    context_.formula->fail(expr.offset, "the index " + text(value) + " is beyond the limit of " +
+                                            std::to_string(max_index));
+  if (!(abs(value - nearest) <= rounding))
+    context_.formula->fail(expr.offset, "an index must be a whole number, but this is " +
+                                            text(value) + known_locals());
+  return static_cast<int>(nearest);
+}
+
+void Lowering::for_range(const Expr& origin, int first, int last,
+                         const std::function<void(int)>& visit) {
+  // One round may be dear, as at a boundary. So many in a row show that the rest cannot fit.
+  constexpr int telling_rounds = 3;
+  if (long{last} - first >= max_elements) {
+    context_.formula->fail(origin.offset,
+                           "the range " + std::to_string(first) + ".." + std::to_string(last) +
+                               " is longer than the limit of " + std::to_string(max_elements));
   }
-  std::vector<std::string> names;
-  for (const auto& parameter : parameters_) names.push_back(parameter.first);
-  for (const auto& component : components_) {
-    if (with_state_) names.push_back(component.first);
+  for (int index = first, dear = 0; index <= last; ++index) {
+    const std::size_t before = visits_++;
+    visit(index);
+    dear = (visits_ - before) * (last - index) > 2 * most_visits ? dear + 1 : 0;
+    if (dear == telling_rounds || visits_ > most_visits) fail_too_large(origin);
   }
-  for (const Window& window : windows_) names.push_back(window.variable);
-  if (time_ != no_node) names.emplace_back("t");
-  fail_unknown(*formula_, expr, std::move(names));
+}
+
+void Lowering::fail_too_large(const Expr& origin) const {
+  context_.formula->fail(origin.offset,
+                         "with its indices, sums and functions written out, the model has more "
+                         "operations than the limit of " +
+                             std::to_string(max_nodes));
+}
+
+/// " for i = 1, j = 2"
+std::string Lowering::known_locals() const {
+  std::string result;
+  for (std::size_t k = context_.frame; k < locals_.size(); ++k) {
+    if (graph.is_constant(locals_[k].value))
+      result.append(result.empty() ? " for " : ", ")
+          .append(*locals_[k].name)
+          .append(" = ")
+          .append(text(graph.value(locals_[k].value)));
+  }
+  return result;
 }
 
 double double_value(const Formula& formula) {

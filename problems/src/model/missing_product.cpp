@@ -1,6 +1,7 @@
 #include "model/missing_product.hpp"
 
 #include <algorithm>
+#include <set>
 
 namespace rfde::detail::inline language {
 namespace {
@@ -10,9 +11,14 @@ constexpr std::size_t most_product_warnings = 5;
 
 class ProductSearch {
  public:
-  ProductSearch(const Formula& equation, std::string_view text,
-                const std::set<std::string>& components, std::vector<std::string>& warnings)
-      : equation_(equation), text_(text), components_(components), warnings_(warnings) {}
+  ProductSearch(const Model& model, const Rule& rule, std::vector<std::string>& warnings)
+      : model_(model),
+        equation_(rule.formula),
+        text_(rule.text),
+        warnings_(warnings),
+        times_(rule.heading.arguments) {
+    times_.emplace_back("t");
+  }
 
   void visit(const Expr& expr) {
     if (warnings_.size() >= most_product_warnings) return;
@@ -25,22 +31,47 @@ class ProductSearch {
 
  private:
   [[nodiscard]] bool is_read(const Expr& expr) const {
-    return expr.kind == Expr::Kind::call && components_.contains(expr.text);
+    const Symbol* symbol = own_symbol(expr);
+    // A term whose key has (t) is meant as a function.
+    return symbol != nullptr &&
+           (symbol->kind == Symbol::Kind::component ||
+            (symbol->kind == Symbol::Kind::term && symbol->heading.arguments.empty()));
+  }
+
+  [[nodiscard]] const Symbol* own_symbol(const Expr& call) const {
+    const std::size_t number = call.kind == Expr::Kind::call ? model_.find(call.text) : no_symbol;
+    return number != no_symbol ? &model_.symbols[number] : nullptr;
   }
 
   [[nodiscard]] bool calls(const Expr& expr, std::string_view function) const {
-    return expr.kind == Expr::Kind::call && expr.text == function && !is_read(expr);
+    return expr.kind == Expr::Kind::call && expr.text == function && own_symbol(expr) == nullptr;
   }
 
   /// A time within a read, a window or a wave does not move the argument along with it.
   [[nodiscard]] bool has_own_time(const Expr& expr) const {
-    if (expr.kind == Expr::Kind::name)
-      return std::find(times_.begin(), times_.end(), expr.text) != times_.end();
+    if (expr.kind == Expr::Kind::name &&
+        std::find(times_.begin(), times_.end(), expr.text) != times_.end())
+      return true;
+    if (const std::size_t number = model_.find(expr.text);
+        number != no_symbol && is_time(model_.symbols[number]))
+      return true;
     for (const std::string_view function : {"integral", "maximum", "sin", "cos"}) {
       if (calls(expr, function)) return false;
     }
     return !is_read(expr) && std::any_of(expr.args.begin(), expr.args.end(),
                                          [&](const Expr& part) { return has_own_time(part); });
+  }
+
+  /// Whether a definition such as "then": "t - tau" has a time of its own.
+  [[nodiscard]] bool is_time(const Symbol& symbol) const {
+    // Definitions are followed only so far, since there may be very many ways through them.
+    constexpr int deepest = 2;
+    if (symbol.kind != Symbol::Kind::term && symbol.kind != Symbol::Kind::function) return false;
+    if (depth_ == deepest) return true;
+    ProductSearch inner(model_, model_.rule(symbol, 0), warnings_);
+    inner.depth_ = depth_ + 1;
+    inner.times_ = {"t"};
+    return inner.has_own_time(inner.equation_.root);
   }
 
   void warn(const Expr& read) {
@@ -56,20 +87,24 @@ class ProductSearch {
                         ". If the time is meant, add '+ 0*t' to it to silence this warning");
   }
 
+  const Model& model_;
   const Formula& equation_;
   std::string_view text_;
-  const std::set<std::string>& components_;
   std::vector<std::string>& warnings_;
-  std::vector<std::string> times_{"t"};  ///< And the variables of the windows around.
+  /// Besides t: the arguments of a function, and the variables of the windows around.
+  std::vector<std::string> times_;
   std::set<std::string> told_;
+  int depth_ = 0;
 };
 
 }  // namespace
 
-void warn_of_missing_products(const Formula& equation, std::string_view text,
-                              const std::set<std::string>& components,
-                              std::vector<std::string>& warnings) {
-  ProductSearch(equation, text, components, warnings).visit(equation.root);
+std::vector<std::string> missing_products(const Model& model) {
+  std::vector<std::string> warnings;
+  for (const auto* rules : {&model.definitions, &model.equations, &model.outputs}) {
+    for (const Rule& rule : *rules) ProductSearch(model, rule, warnings).visit(rule.formula.root);
+  }
+  return warnings;
 }
 
 }  // namespace rfde::detail::inline language

@@ -131,6 +131,8 @@ T Evaluation<T>::error_of(Register where, ErrorBound bound) {
       return state_error<T>(*past_, op == Op::delayed ? b : out - first, r_[0] - r_[a], bound);
     if (is_window(op)) return error_of_window(at, bound);
     if (op == Op::select) return errors.at(from[0]);
+    if (op == Op::table)
+      return errors.at(a) * std::abs(code_.tables[b]->slope(static_cast<double>(r_[a])));
     if (op == Op::integer_power)
       return propagated(Op::power, r_[out], r_[a], errors.at(a), T(b), T(0));
     return propagated(op, r_[out], r_[a], errors.at(a), r_[from.back()], errors.at(from.back()));
@@ -154,7 +156,8 @@ template <class T>
 T Evaluation<T>::on_edge(std::size_t at) {
   using std::abs, std::isfinite;
   const auto [op, out, a, b] = code_.instructions[at];
-  const std::optional<T> edge = edge_of_domain(op, r_[a]);
+  const std::optional<T> edge =
+      op == Op::table ? code_.tables[b]->nearest_time(r_[a]) : edge_of_domain(op, r_[a]);
   if (!edge || !isfinite(r_[a])) return not_a_number<T>();
   const T excess = abs(r_[a] - *edge);
   if (!(excess <= error_of(a, ErrorBound::likely))) {
@@ -164,7 +167,7 @@ T Evaluation<T>::on_edge(std::size_t at) {
         "the argument of a root, a power or the like is out of range, and was taken to be on its "
         "edge; only errors from when the state was far larger could explain that");
   }
-  return apply(op, *edge, r_[b]);
+  return op == Op::table ? code_.tables[b]->value(*edge) : apply(op, *edge, r_[b]);
 }
 
 template <class T>
@@ -188,8 +191,10 @@ std::string Evaluation<T>::cause_of(Register where) {
     if (reader.reads().fault || time >= reader.past().t0()) return "";
     return "reads the history of " +
            in_quotes(code_.names[op == Op::delayed_state ? where - out : b]) + " at " + text(time) +
-           ", where it is " + fault;
+           ", where it is " + fault +
+           (code_.history_has_table ? "; its table may not reach that far" : "");
   }
+  if (op == Op::table) return "reads " + code_.tables[b]->outside(r_[a]);
   if (!is_window(op)) {
     const std::string operation = op == Op::integer_power ? operation_text(Op::power, r_[a], T(b))
                                                           : operation_text(op, r_[a], r_[b]);

@@ -44,7 +44,7 @@ class PastAccess {
  private:
   [[gnu::noinline]] void read_shifted(const T& s, const T& shift, Index first, Index count,
                                       T* out) const {
-    const Source<T> source = past_.find(s);
+    const Source<T> source = past_.find(s, count == 1 ? first : all_components);
     if (source.degree <= Source<T>::state) {
       std::copy_n((source.degree == Source<T>::state ? source.rows : past_.now_) + first, count,
                   out);

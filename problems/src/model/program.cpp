@@ -4,7 +4,7 @@
 
 #include "model/evaluation.hpp"
 
-#include <boost/container/small_vector.hpp>
+#include <boost/container/static_vector.hpp>
 
 #include <algorithm>
 
@@ -29,14 +29,36 @@ Program<T>::Program(Code code) : code_(std::move(code)) {
 
 template <class T>
 void Program<T>::operator()(const T& t, const Past<T>* past, T* out) const {
-  boost::container::small_vector<T, 256> registers(code_.registers, boost::container::default_init);
-  load(t, registers.data());
-  Evaluation<T> evaluation(*this, registers.data(), past);
+  constexpr std::size_t registers_on_stack = 256;
+  if (code_.registers <= registers_on_stack) {
+    boost::container::static_vector<T, registers_on_stack> registers(
+        code_.registers, boost::container::default_init);
+    load(t, registers.data());
+    return run(registers.data(), past, out);
+  }
+  std::vector<T> registers;
+  if (const std::lock_guard lock(mutex_); !spare_registers_.empty()) {
+    registers = std::move(spare_registers_.back());
+    spare_registers_.pop_back();
+  }
+  if (registers.empty()) {
+    registers.resize(code_.registers);
+    load(t, registers.data());
+  }
+  registers[0] = t;
+  run(registers.data(), past, out);
+  const std::lock_guard lock(mutex_);
+  spare_registers_.push_back(std::move(registers));
+}
+
+template <class T>
+void Program<T>::run(T* registers, const Past<T>* past, T* out) const {
+  Evaluation<T> evaluation(*this, registers, past);
   evaluation.run(0, code_.instructions.size());
   for (std::size_t k = 0; k < code_.results.size(); ++k) {
     using std::isfinite;
     out[k] = registers[code_.results[k]];
-    if (!isfinite(out[k]) && past != nullptr) [[unlikely]]
+    if (!isfinite(out[k]) && past != nullptr && !code_.names.empty()) [[unlikely]]
       evaluation.explain(k);
   }
 }
@@ -82,7 +104,7 @@ void Evaluation<T>::run(std::size_t first, std::size_t last) {
         at = b - 1;
         break;
       default:
-        r[out] = apply(op, r[a], r[b]);
+        r[out] = op == Op::table ? code_.tables[b]->value(r[a]) : apply(op, r[a], r[b]);
         if (isnan(r[out])) [[unlikely]]
           r[out] = on_edge(at);
     }

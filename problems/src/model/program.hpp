@@ -6,6 +6,7 @@
 #include "model/graph.hpp"
 #include "resolve/window_shape.hpp"
 
+#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
@@ -19,6 +20,7 @@ using Register = std::uint32_t;
 ///   now, read, delayed   b is the component (read and delayed take a time and a delay in a);
 ///   delayed_state        fills b registers from `out` on with the whole state;
 ///   integer_power        b is the exponent;
+///   table                b is the table;
 ///   select, jump         b is the next instruction (for select, if a is zero);
 ///   integral, maximum    a is the window, whose instructions follow, up to b.
 struct Instruction {
@@ -47,14 +49,17 @@ struct Code {
   Register registers = 1;  ///< How many there are. The first holds t.
   std::vector<std::pair<Register, Quad>> constants;
   std::vector<WindowCode> windows;
+  std::vector<std::shared_ptr<const DataTable>> tables;
   std::vector<Register> results;
   std::vector<Register> origins;   ///< For each register, the instruction that writes it, if any.
   std::vector<std::string> names;  ///< Of the components, if these are their equations.
+  bool history_has_table = false;
 };
 
 /// What the equations are compiled for.
 struct Surroundings {
   HistoryFeatures& history;
+  Register dimension;
   Quad t0;
   Quad t_end;
 };
@@ -63,7 +68,7 @@ struct Surroundings {
 Code compile(Graph& graph, const std::vector<NodeId>& roots,
              const Surroundings* surroundings = nullptr);
 
-/// For double and Quad. It is immutable, so any number of threads may run it.
+/// For double and Quad. Any number of threads may run it.
 template <class T>
 class Program {
  public:
@@ -86,9 +91,14 @@ class Program {
   }
 
  private:
+  void run(T* registers, const Past<T>* past, T* out) const;
+
   Code code_;
   std::vector<std::pair<Register, T>> constants_;
   std::vector<std::optional<Division<T>>> divisions_;
+  /// Registers of a large program that no thread is using. They still hold the constants.
+  mutable std::vector<std::vector<T>> spare_registers_;
+  mutable std::mutex mutex_;
 };
 
 }  // namespace rfde::detail::inline language

@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <set>
+#include <unordered_set>
 
 namespace rfde::detail::inline language {
 namespace {
@@ -49,8 +50,23 @@ class SwitchFinder {
     if (operations_ >= most_switch_operations) distrust(from_);
   }
 
-  /// The function may jump at the switches of its operands, which must have been added.
-  void add_nonlinear(NodeId function, bool at_integers) {
+  void add_linear(const Form& form, const DataTable& table, bool also_earlier) {
+    const Quad slope = form.time_slope();
+    if (slope == 0) return;
+    const Quad first =
+        slope * (also_earlier ? -std::numeric_limits<Quad>::infinity() : Quad(from_ - gap_)) +
+        form.low;
+    const Quad last = slope * (to_ + gap_) + form.low;
+    for (const Quad& kink : table.kinks_between(std::min(first, last), std::max(first, last))) {
+      operations_ += insertion_cost;
+      if (operations_ >= most_switch_operations) return distrust(from_);
+      add_exact((kink - form.low) / slope);
+    }
+  }
+
+  /// The function may jump at the switches of its operands, which must have been added. The levels
+  /// are as for Crossings.
+  void add_nonlinear(NodeId function, std::vector<Quad> levels) {
     if (operations_ >= most_switch_operations) return distrust(from_);
     const Program<Quad> program(compile(graph_, {function}));
     const Code& code = program.code();
@@ -66,13 +82,12 @@ class SwitchFinder {
           program(t, nullptr, &value);
           return value;
         },
-        is_explicit ? std::optional(Bounds(curve)) : std::nullopt,
-        std::vector<Quad>(at_integers ? 0 : 1, 0),
+        is_explicit ? std::optional(Bounds(curve)) : std::nullopt, std::move(levels),
         {most_switch_work - std::min(work_, most_switch_work), (to_ - from_) / samples,
          (most_switch_operations - operations_) / cost,
          max_switches - std::min(nonlinear_, max_switches)});
     Quad start = from_ - gap_;
-    if (!is_explicit || curve.has(is_piecewise)) {
+    if (!is_explicit || curve.has(has_switches)) {
       for (auto time = times_.lower_bound(from_); time != times_.end(); ++time) {
         if (start < *time - gap_) crossings.search(start, *time - gap_);
         start = *time + gap_;
@@ -123,14 +138,40 @@ class SwitchFinder {
   std::size_t operations_ = 0;
 };
 
+/// The times that the roots read; for a window, those at its ends.
+std::set<NodeId> read_times(Graph& graph, std::vector<NodeId> roots) {
+  std::set<NodeId> times;
+  std::unordered_set<NodeId> seen;
+  while (!roots.empty()) {
+    const NodeId id = roots.back();
+    roots.pop_back();
+    if (id == no_node || (graph[id].uses & uses_state) == 0 || !seen.insert(id).second) continue;
+    const Node node = graph[id];
+    const auto [a, b, body] = node.operands;
+    roots.insert(roots.end(), {a, b, is_window(node.op) ? no_node : body});
+    if (node.op == Op::read) times.insert(a);
+    if (node.op == Op::delayed) times.insert(graph.apply(Op::subtract, graph.time(), a));
+    if (!is_window(node.op)) continue;
+    for (const NodeId when : read_times(graph, {body})) {
+      const bool moves = graph[when].form().is_linear_in(node.index);
+      for (const NodeId end : {a, b}) {
+        times.insert(moves ? graph.substitute(when, uses_variable(node.index),
+                                              {{graph.variable(node.index), end}})
+                           : when);
+      }
+    }
+  }
+  return times;
+}
+
 }  // namespace
 
-Delays find_delays(const Graph& graph, const std::vector<NodeId>& read_times) {
+Delays find_delays(Graph& graph, const std::vector<NodeId>& equations) {
   Delays delays;
   std::set<Quad> constant;
   Quad largest = 0;
-  for (const NodeId when : read_times) {
-    const Form& form = graph[when].form;
+  for (const NodeId when : read_times(graph, equations)) {
+    const Form& form = graph[when].form();
     const bool follows_t = form.slopes == decltype(form.slopes){Quad(1)} && !isnan(form.low);
     const bool is_fixed = form.is_linear_in_time() && (follows_t || form.time_slope() == 0);
     delays.all_constant = delays.all_constant && is_fixed;
@@ -168,10 +209,16 @@ Switches find_switches(Graph& graph, const std::vector<NodeId>& roots, const Qua
     if (graph[id].op == Op::maximum) complete = false;
     const NodeId function = graph.switch_function(id);
     if (function == no_node) continue;
-    if (graph[function].form.is_linear_in_time()) {
-      finder.add_linear(graph[function].form, graph.switches_at_integers(id), also_earlier);
+    const Form& form = graph[function].form();
+    const auto table = graph.table_of(graph[id]);
+    if (table && table->kinks().empty()) continue;
+    const bool at_integers = graph.switches_at_integers(id);
+    if (form.is_linear_in_time()) {
+      table ? finder.add_linear(form, *table, also_earlier)
+            : finder.add_linear(form, at_integers, also_earlier);
     } else if (graph[function].uses == uses_time) {
-      finder.add_nonlinear(function, graph.switches_at_integers(id));
+      finder.add_nonlinear(function,
+                           table ? table->kinks() : std::vector<Quad>(at_integers ? 0 : 1, 0));
     } else {
       complete = false;
     }

@@ -18,7 +18,7 @@ struct Delays {
   bool all_constant = true;
 };
 
-Delays find_delays(const Graph& graph, const std::vector<NodeId>& read_times);
+Delays find_delays(Graph& graph, const std::vector<NodeId>& equations);
 
 /// As ProblemSource::delay_kind.
 std::string delay_kind(const Graph& graph, const std::vector<NodeId>& equations,

@@ -295,7 +295,7 @@ bool open_window(const WindowCall<T>& call) {
   watch(call.from);
   watch(call.to);
   for (const WindowTest& test : shape.tests) {
-    if (!test.is_switch || test.at_integers || test.slope.rough == 0) continue;
+    if (!test.is_switch || test.at_integers || test.table || test.slope.rough == 0) continue;
     const T point = -test.origin(call.inputs) / test.slope.template as<T>();
     const T low = std::min(call.from, call.to);
     watch(point > low ? std::min(point, std::max(call.from, call.to)) : low);

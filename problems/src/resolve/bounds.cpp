@@ -65,7 +65,10 @@ Bounds::Entry Bounds::of_operation(const Curves::Term& term, const Range& offset
   const Entry& second = entries_[term.operands[1]];
   const bool divides_by_zero = term.op == Op::divide && norm(second.image.value) == 0;
   const Entry b = divides_by_zero ? fixed_entry(1) : second;
-  Image image = enclose(term.op, a.image.value, b.image.value);
+  const auto image_of = [&](const Range& u, const Range& v) {
+    return term.table ? enclose(*term.table, u) : enclose(term.op, u, v);
+  };
+  Image image = image_of(a.image.value, b.image.value);
   if (singleton(image.value)) return fixed_entry(image.value.lower());
   if (singleton(a.image.value) && singleton(b.image.value) && image.singular) return fixed_entry(1);
   image.broken = image.broken || a.image.broken || b.image.broken;
@@ -74,7 +77,7 @@ Bounds::Entry Bounds::of_operation(const Curves::Term& term, const Range& offset
       widened(widened(image.partials[0] * a.slope) + widened(image.partials[1] * b.slope));
   if (!curves_.repeats_variable() || image.broken) return {image, slope, image.value};
   // By the mean value theorem. Its excess falls with the square of the range.
-  const Range centre = enclose(term.op, a.centre, b.centre).value;
+  const Range centre = image_of(a.centre, b.centre).value;
   const Range by_slope = widened(centre + widened(slope * offsets));
   if (overlap(image.value, by_slope)) image.value = intersect(image.value, by_slope);
   return {image, slope, centre};

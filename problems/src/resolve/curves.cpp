@@ -17,7 +17,7 @@ bool is_algebraic(const Graph& graph, const Node& node, Uses variable) {
   if (node.op == Op::power && (graph[node.operands[1]].uses & variable) != 0) return false;
   const std::vector<NodeId> factors = vanishing_factors(graph, operand, variable);
   return std::all_of(factors.begin(), factors.end(),
-                     [&](NodeId id) { return (graph[id].form.rest & variable) == 0; });
+                     [&](NodeId id) { return (graph[id].form().rest & variable) == 0; });
 }
 
 }  // namespace
@@ -81,6 +81,7 @@ Curves::Curves(const Graph& graph, const std::vector<NodeId>& roots, Uses variab
     }
     if (node.op == Op::integer_power)
       term.operands[1] = append({Op::constant, {}, Number(node.index)});
+    term.table = graph.table_of(node);
     term.algebraic = is_algebraic(graph, node, variable);
     repeats_variable_ = repeats_variable_ || varying > 1;
     places[id] = append(term);
@@ -119,6 +120,9 @@ T Curves::value(const T& x, std::span<const T> inputs) const {
         break;
       case Op::integer_power:
         values[i] = integer_power(values[a], static_cast<unsigned>(terms_[b].constant.rough));
+        break;
+      case Op::table:
+        values[i] = term.table->value(values[a]);
         break;
       case Op::select:
         values[i] = values[isnan(values[a]) ? a : values[a] != 0 ? b : c];

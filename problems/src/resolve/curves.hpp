@@ -35,6 +35,7 @@ class Curves {
     Number constant{};
     /// It is singular only where a linear function of the variable vanishes.
     bool algebraic = false;
+    std::shared_ptr<const DataTable> table{};
   };
 
   Curves() = default;

@@ -248,6 +248,36 @@ Range widened(const Range& range) {
   return {low - slack * std::abs(low), high + slack * std::abs(high)};
 }
 
+Image enclose(const DataTable& table, const Range& time) {
+  // Beyond so many segments, the bounds of the whole table serve.
+  constexpr std::size_t most_segments = 64;
+  const auto& [times, cubics] = table.segments<double>();
+  const Range inside(table.nearest_time(time.lower()), table.nearest_time(time.upper()));
+  const std::size_t first = table.segment_of(inside.lower());
+  const std::size_t last = table.segment_of(inside.upper());
+  const bool jumps = table.interpolation() == Interpolation::step && first < last;
+  if (last - first > most_segments) {
+    const Range all(static_cast<double>(table.lowest()), static_cast<double>(table.highest()));
+    return {widened(all), {line(), 0.0}, 1, jumps};
+  }
+  Image image{table.value(inside.lower()), {table.slope(inside.lower()), 0.0}, 1, jumps};
+  for (std::size_t k = first; k <= last; ++k) {
+    const auto& [c0, c1, c2, c3] = cubics[k];
+    const Range part(k == first ? inside.lower() : times[k],
+                     k == last ? inside.upper() : times[k + 1]);
+    // About the middle of the part, where the powers are small.
+    const double u = median(part) - times[k];
+    const Range v = part - median(part);
+    const Range slope =
+        widened(c1 + u * (2 * c2 + 3 * c3 * u) + v * (2 * c2 + 6 * c3 * u + 3 * c3 * v));
+    image.value = hull(image.value, c0 + u * (c1 + u * (c2 + u * c3)) + v * slope);
+    image.partials[0] = hull(image.partials[0], slope);
+  }
+  if (!subset(time, inside)) image.partials[0] = hull(image.partials[0], 0.0);
+  if (!singleton(image.value)) image.value = widened(image.value);
+  return image;
+}
+
 Image enclose(Op op, const Range& a, const Range& b) {
   Image image = unrounded_image(op, a, b);
   const bool is_exact = (is_piecewise(op) && op != Op::mod) || op == Op::negate;

@@ -1,6 +1,7 @@
 // The operations of the expression language on ranges of numbers.
 #pragma once
 
+#include "data/table.hpp"
 #include "language/operations.hpp"
 
 #include <boost/numeric/interval.hpp>
@@ -32,6 +33,8 @@ struct Image {
 /// For a function of numbers, and for integer_power with the exponent as `b`. An operand beyond
 /// the domain counts as on its edge.
 Image enclose(Op op, const Range& a, const Range& b);
+/// Its kinks are found apart, so a table is never steep.
+Image enclose(const DataTable& table, const Range& time);
 
 /// A few roundings wider; the whole line if the range is not a number.
 Range widened(const Range& range);

@@ -67,7 +67,8 @@ NodeId ExplicitParts::shape_in(const Node& node) {
 std::vector<NodeId> ExplicitParts::features() {
   std::set<NodeId> found;
   const auto add = [&](NodeId id) {
-    if (id != no_node && (graph_[id].form.rest & variable_) != 0 && contains(id)) found.insert(id);
+    if (id != no_node && (graph_[id].form().rest & variable_) != 0 && contains(id))
+      found.insert(id);
   };
   std::for_each(roots_.begin(), roots_.end(), add);
   for (const NodeId id : nodes_) {

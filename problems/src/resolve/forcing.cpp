@@ -87,7 +87,7 @@ bool has_moving_features(const Graph& graph, NodeId window, HistoryFeatures& his
   return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
     const Node& node = graph[id];
     if (node.op == Op::read) return !history.cuts(node.index, false)->times.empty();
-    return (node.uses & (uses_time | uses_state)) == uses_time && node.form.rest != 0;
+    return (node.uses & (uses_time | uses_state)) == uses_time && node.form().rest != 0;
   });
 }
 

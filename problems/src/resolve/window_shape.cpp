@@ -43,7 +43,7 @@ class ShapeBuilder {
 
  private:
   Locator locator(NodeId id) {
-    const Form& form = graph_[id].form;
+    const Form& form = graph_[id].form();
     return {Curves(graph_, {id}, variable_, shape_.inputs),
             Number(form.is_linear_in(level_) ? form.slope(level_) : Quad(0))};
   }
@@ -54,8 +54,14 @@ class ShapeBuilder {
       if (id != no_node && parts_.contains(id) && seen.emplace(id, at_integers).second)
         shape_.tests.push_back({locator(id), at_integers, is_switch});
     };
-    for (const NodeId id : parts_.nodes())
-      add(graph_.switch_function(id), graph_.switches_at_integers(id), true);
+    for (const NodeId id : parts_.nodes()) {
+      const NodeId function = graph_.switch_function(id);
+      if (const auto table = graph_.table_of(graph_[id]); !table) {
+        add(function, graph_.switches_at_integers(id), true);
+      } else if (parts_.contains(function)) {
+        shape_.tests.push_back({locator(function), false, true, table});
+      }
+    }
     for (const NodeId id : graph_.parts(features, variable_)) {
       const NodeId operand = critical_operand(graph_[id]);
       if (operand == no_node) continue;
@@ -106,10 +112,17 @@ void find_breaks(const WindowShape& shape, std::span<const T> inputs, Division<T
   for (const WindowTest& test : shape.tests) {
     if (!test.is_switch && !division.singular) continue;
     std::vector<T> ends{division.from};
-    if (test.curve.has(is_piecewise))
+    if (test.curve.has(has_switches))
       ends.insert(ends.end(), division.breaks.begin(), division.breaks.end());
     ends.push_back(division.to);
-    const std::vector<T> levels(test.at_integers ? 0 : 1, T(0));
+    std::vector<T> levels(test.at_integers ? 0 : 1, T(0));
+    if (test.table) {
+      const auto [low, high] = bounds_of(test, division.from, division.to, inputs);
+      levels.clear();
+      for (const Quad& kink : test.table->kinks_between(low, high))
+        levels.push_back(static_cast<T>(kink));
+      if (levels.empty()) continue;
+    }
     for (std::size_t i = 1; i < ends.size() && division.complete; ++i) {
       division.complete = locate(test, levels, ends[i - 1], ends[i], inputs, division.breaks) &&
                           division.breaks.size() < most_kernel_cuts;
@@ -147,7 +160,7 @@ std::optional<std::pair<Quad, Quad>> range_of_variable(const Graph& graph, NodeI
                                                        const Quad& t0, const Quad& t_end) {
   std::vector<Quad> extremes;
   for (const NodeId end : {graph[window].operands[0], graph[window].operands[1]}) {
-    const Form& form = graph[end].form;
+    const Form& form = graph[end].form();
     if (form.slopes != decltype(form.slopes){form.time_slope()}) return {};
     for (const Quad& t : {t0, t_end}) {
       for (const Quad& rest : {form.low, form.high}) {

@@ -29,6 +29,7 @@ struct Locator {
 struct WindowTest : Locator {
   bool at_integers = false;  ///< All whole numbers count like 0.
   bool is_switch = true;
+  std::shared_ptr<const DataTable> table{};  ///< If not null, its kinks count instead of 0.
 };
 
 /// A time at which the expression reads the past.

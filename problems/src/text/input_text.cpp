@@ -98,7 +98,7 @@ std::string decode_text(std::string_view bytes, const std::string& label) {
   return text;
 }
 
-std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
+std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes) {
   const std::string label = path.string();
   std::error_code ignored;
   if (is_directory(path, ignored)) throw InputError(label + ": this is a folder, not a file");
@@ -116,7 +116,11 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t max_by
   if (!file.eof()) {
     throw InputError(label + ": cannot read the file: " + std::generic_category().message(errno));
   }
-  return decode_text(bytes, label);
+  return bytes;
+}
+
+std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
+  return decode_text(read_bytes(path, max_bytes), path.string());
 }
 
 std::string Place::where() const {

@@ -14,7 +14,11 @@ inline constexpr int points_per_step = 16;
 
 template <class T>
 Instance<T> instantiate(const NamedProblem& problem) {
-  return problem.source->instantiate<T>({problem.parameters, problem.until});
+  Instance<T> instance = problem.source->instantiate<T>({problem.parameters, problem.until});
+  if (instance.problem.t_end == instance.problem.t0)
+    throw InputError("the interval of " + in_quotes(problem.label) +
+                     " is empty, so there is nothing to study");
+  return instance;
 }
 
 /// True if f takes an integral or a maximum, whose cost grows with the square of the steps.

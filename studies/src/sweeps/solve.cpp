@@ -2,6 +2,7 @@
 #include <rfde/detail/interrupt.hpp>
 #include <rfde/detail/parallel.hpp>
 
+#include "columns.hpp"
 #include "instance.hpp"
 
 namespace rfde::detail {
@@ -11,8 +12,11 @@ constexpr std::size_t most_breaking_points = 100;
 constexpr std::size_t most_values = 50'000'000;
 
 template <class T>
-std::vector<T> output_times(const Request& request, const DynamicProblem<T>& problem) {
-  if ((request.at.size() + request.points) * problem.dimension > most_values) {
+std::vector<T> output_times(const Request& request, const Instance<T>& instance) {
+  const DynamicProblem<T>& problem = instance.problem;
+  const std::size_t points = problem.t0 < problem.t_end ? request.points : 1;
+  if ((request.at.size() + points) * (problem.dimension + instance.outputs.names.size()) >
+      most_values) {
     throw InputError("the output would hold more than " + std::to_string(most_values) +
                      " numbers; ask for fewer times with --points or --at");
   }
@@ -26,7 +30,7 @@ std::vector<T> output_times(const Request& request, const DynamicProblem<T>& pro
     }
     times.back() = std::min(times.back(), problem.t_end);
   }
-  for (std::size_t i = 1; i < request.points; ++i) {
+  for (std::size_t i = 1; i < points; ++i) {
     times.push_back(problem.t0 + (problem.t_end - problem.t0) * static_cast<double>(i - 1) /
                                      static_cast<double>(request.points - 1));
   }
@@ -35,41 +39,12 @@ std::vector<T> output_times(const Request& request, const DynamicProblem<T>& pro
 }
 
 template <class T>
-std::vector<double> rounded(const Vector<T>& x) {
-  std::vector<double> values;
-  for (Index i = 0; i < x.size(); ++i) values.push_back(static_cast<double>(x[i]));
-  return values;
-}
-
-/// Reads the outputs where the solution holds them. With `and_end`, its end is one more row.
-template <class T>
-SolutionRows rows_of(const std::shared_ptr<const Solution<T>>& solution, bool and_end) {
-  const auto entry = [solution, last = (*solution)(solution->t_end())](std::size_t row,
-                                                                       std::size_t column) -> T {
-    const auto component = static_cast<Index>(column) - 1;
-    if (row == solution->output_times().size())
-      return column == 0 ? solution->t_end() : last[component];
-    return column == 0 ? solution->output_times()[row]
-                       : solution->outputs()(static_cast<Index>(row), component);
-  };
-  SolutionRows rows{solution->output_times().size() + (and_end ? 1 : 0),
-                    static_cast<std::size_t>(solution->dimension()) + 1,
-                    [entry](std::size_t row, std::size_t column) {
-                      return static_cast<double>(entry(row, column));
-                    }};
-  if constexpr (!std::is_same_v<T, double>) {
-    rows.digits = [entry](std::size_t row, std::size_t column) {
-      return entry(row, column).str(std::numeric_limits<T>::digits10);
-    };
-  }
-  return rows;
-}
-
-template <class T>
 SolveResult solve_in(const Request& request) {
-  Instance<T> instance = instantiate<T>(request.problems.front());
+  const NamedProblem& named = request.problems.front();
+  Instance<T> instance = named.source->instantiate<T>({named.parameters, named.until});
   Options<T> options{.method = request.methods.front().method};
-  options.output_times = output_times(request, instance.problem);
+  options.output_times = output_times(request, instance);
+  if (instance.outputs.reads_past) instance.problem.max_delay.reset();
   if (request.steps.empty()) {
     options.rtol = request.rtol;
     options.atol = request.atol;
@@ -78,7 +53,7 @@ SolveResult solve_in(const Request& request) {
     options.verify = request.verify;
   } else {
     options.steps = request.steps.front();
-    complete_breaks(request.problems.front(), instance);
+    if (instance.problem.t0 < instance.problem.t_end) complete_breaks(named, instance);
   }
   options.progress = [&, &problem = instance.problem](const T& t) {
     Progress::reached(static_cast<double>((t - problem.t0) / (problem.t_end - problem.t0)));
@@ -95,11 +70,10 @@ SolveResult solve_in(const Request& request) {
   result.message = solution.message();
   if (options.verify) result.verification = verification_of(solution);
   result.t_end = static_cast<double>(solution.t_end());
-  result.x_end = rounded(solution(solution.t_end()));
   const std::vector<T>& times = solution.output_times();
   // A grid of our own choosing ends where the solution does.
-  result.rows =
-      rows_of(kept, request.at.empty() && (times.empty() || times.back() < solution.t_end()));
+  set_columns(kept, instance.outputs, options,
+              request.at.empty() && (times.empty() || times.back() < solution.t_end()), result);
   result.evaluations = solution.counters().evaluations;
   result.steps = solution.counters().steps;
   result.rejected = solution.counters().rejected;

@@ -28,6 +28,8 @@ class InputError : public std::invalid_argument {
 /// Other encodings are refused. `label` names the text in messages.
 std::string decode_text(std::string_view bytes, const std::string& label);
 
+std::string read_bytes(const std::filesystem::path& path, std::size_t max_bytes = max_file_bytes);
+
 /// The decoded contents of a file.
 std::string read_text_file(const std::filesystem::path& path,
                            std::size_t max_bytes = max_file_bytes);

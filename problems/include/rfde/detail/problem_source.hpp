@@ -23,6 +23,22 @@ using Parameters = std::vector<std::pair<std::string, std::string>>;
 struct Settings {
   Parameters parameters{};
   std::optional<std::string> until{};
+  /// Of a model file: expressions to follow its own outputs, with the option that gave each.
+  Parameters outputs{};
+};
+
+/// Further columns, which are computed from a solution.
+template <class T>
+struct Outputs {
+  std::vector<std::string> names;
+  /// If so, the solve must keep all of its past.
+  bool reads_past = false;
+  /// Fills `out` from the state `x` at t.
+  using Row = std::function<void(const T& t, const T* x, T* out)>;
+  /// For one thread. `solution` gives the history too, and is smooth between the times of `mesh`.
+  std::function<Row(StateFunction<T> solution, Index dimension, std::vector<T> mesh,
+                    const Options<T>& options)>
+      along;
 };
 
 /// A problem ready to solve. Any number of threads may use one at once.
@@ -36,6 +52,7 @@ struct Instance {
   bool breaks_known = true;
   /// See check_exact. Empty for a reference problem, whose solution the tests have checked.
   std::function<void()> check;
+  Outputs<T> outputs{};
 };
 
 struct ProblemSource {
@@ -47,7 +64,9 @@ struct ProblemSource {
   std::string delay_kind;
   std::string attribution;  ///< May be empty.
   Parameters parameters;    ///< With their defaults.
-  std::string text;         ///< The decoded model file; empty for a reference problem.
+  /// The decoded model file, with the numbers of its data files; empty for a reference problem.
+  std::string text;
+  std::vector<std::string> data_files{};
   /// What in the file is legal, but may not be meant.
   std::vector<std::string> warnings{};
 
@@ -75,8 +94,10 @@ std::vector<std::string> problem_names();
 ProblemSource load_problem(const std::string& name_or_path,
                            const std::filesystem::path& folder = {});
 
-/// `label` stands for the file in messages; its stem names a model that has no "name".
-ProblemSource parse_model(const std::string& text, const std::string& label);
+/// `label` stands for the file in messages; its stem names a model that has no "name". Its data
+/// files are sought in `folder`, and are refused if there is none.
+ProblemSource parse_model(const std::string& text, const std::string& label,
+                          const std::optional<std::filesystem::path>& folder = {});
 
 /// Throws InputError, with the time and the residual, unless `exact` agrees with the equation,
 /// the history and the initial value. Does nothing if `exact` is empty.
