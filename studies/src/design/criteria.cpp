@@ -57,16 +57,17 @@ void add_term(Merit& merit, const std::vector<double>& terms, double weight) {
   for (const double term : terms) merit.residuals.push_back(term * std::sqrt(2 * weight / squares));
 }
 
-Feedback::Feedback(const Candidate& candidate, const Weights& ends)
+Feedback::Feedback(const Candidate& candidate, const Weights& ends, int offsets)
     : s_(candidate.stages()), ends_(ends) {
-  for (const double offset : {0.125, 0.375, 0.625, 0.875}) {
+  for (int k = 0; k < offsets; ++k) {
+    const double offset = (k + 0.5) / offsets;
     for (const double c : candidate.c()) {
       samples_.push_back({c + offset >= 1, candidate.weights(s_, std::fmod(c + offset, 1.0))});
     }
   }
 }
 
-double Feedback::log_gain(double z, Complex turn) const {
+std::vector<double> Feedback::log_gains(double z, Complex turn) const {
   // The unknowns are h K and y.
   const auto increment = [&](const auto& weights) {
     Eigen::RowVectorXcd row(s_ + 1);
@@ -79,13 +80,13 @@ double Feedback::log_gain(double z, Complex turn) const {
   for (int i = 0; i <= s_; ++i) system.row(i) -= (i < s_ ? z : 1) * increment(ends_.row(i));
   const Matrix response = system.partialPivLu().solve(Matrix::Identity(s_ + 1, s_));
   Matrix reads(s_, s_ + 1);
-  double sum = 0;
+  std::vector<double> gains;
   for (auto sample = samples_.begin(); sample != samples_.end();) {
     for (int i = 0; i < s_; ++i, ++sample)
       reads.row(i) = increment(sample->weights) * (sample->next_step ? turn : 1);
-    sum += std::exp(16 * log_norm_of_power<Matrix>(reads.lazyProduct(response), 3));
+    gains.push_back(log_norm_of_power<Matrix>(reads.lazyProduct(response), 3));
   }
-  return std::log(sum / 4) / 16;
+  return gains;
 }
 
 TestEquations::TestEquations(const Candidate& candidate, const Weights& ends)

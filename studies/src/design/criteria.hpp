@@ -31,10 +31,11 @@ void add_term(Merit& merit, const std::vector<double>& terms, double weight);
 /// below 1.
 class Feedback {
  public:
-  Feedback(const Candidate& candidate, const Weights& ends);
+  /// For so many evenly spaced values of τ/h mod 1.
+  Feedback(const Candidate& candidate, const Weights& ends, int offsets);
 
-  /// For z = hλ and a disturbance that is multiplied by `turn` each step; the worst over τ/h mod 1.
-  [[nodiscard]] double log_gain(double z, Complex turn) const;
+  /// One for each of those, for z = hλ and a disturbance that is multiplied by `turn` each step.
+  [[nodiscard]] std::vector<double> log_gains(double z, Complex turn) const;
 
  private:
   struct Sample {

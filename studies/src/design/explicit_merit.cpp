@@ -67,14 +67,22 @@ void add_interval(std::vector<double>& constraints, const Weights& ends, double 
   }
 }
 
+/// A smooth stand-in for the worst over τ/h mod 1.
+double log_gain(const Feedback& feedback, double z, Complex turn) {
+  const std::vector<double> gains = feedback.log_gains(z, turn);
+  double sum = 0;
+  for (const double gain : gains) sum += std::exp(16 * gain);
+  return std::log(sum / static_cast<double>(gains.size())) / 16;
+}
+
 /// With λ = 0 only the fast disturbances count: the slow ones are the equation's own solutions.
 void add_feedback(std::vector<double>& constraints, const Feedback& feedback, double interval) {
   for (int k = 1; k <= 6; ++k) {
     const Complex turn = std::polar(1.0, std::numbers::pi * k / 6);
     for (const double z : {-stability_share * interval, -0.5 * interval}) {
-      constraints.push_back(feedback.log_gain(z, turn) + std::log(-z / 2));
+      constraints.push_back(log_gain(feedback, z, turn) + std::log(-z / 2));
     }
-    if (k >= 3) constraints.push_back(feedback.log_gain(0, turn) + std::log(0.3 * interval));
+    if (k >= 3) constraints.push_back(log_gain(feedback, 0, turn) + std::log(0.3 * interval));
   }
 }
 
@@ -111,7 +119,7 @@ Merit assess_explicit(const Candidate& candidate, double interval, double accura
   Merit merit;
   add_bounds(merit.constraints, candidate, ends);
   add_interval(merit.constraints, ends, interval);
-  add_feedback(merit.constraints, Feedback(candidate, ends), interval);
+  add_feedback(merit.constraints, Feedback(candidate, ends, 4), interval);
   add_step_changes(merit, candidate, ends, interval);
   add_errors(merit, candidate, ends, interval, accuracy);
   return merit;

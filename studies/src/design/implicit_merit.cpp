@@ -1,5 +1,6 @@
 #include "implicit_merit.hpp"
 
+#include <rfde/analysis.hpp>
 #include <rfde/detail/method/ladder.hpp>
 #include <rfde/detail/support/text.hpp>
 
@@ -130,12 +131,19 @@ void add_step_changes(Merit& merit, const Candidate& candidate, const Weights& e
 }
 
 /// All rows are one polynomial, so what holds for a long delay holds for a short one too.
-void add_feedback(std::vector<double>& constraints, const Feedback& feedback) {
-  constexpr int turns = 4;
+/// The gain is largest in the stiff limit, where it has narrow peaks over τ/h.
+void add_feedback(std::vector<double>& constraints, const Candidate& candidate,
+                  const Weights& ends) {
+  constexpr int turns = 6;
+  constexpr int offsets = 20;
+  constexpr double z = -1e4;
+  // Room for a peak between the samples.
+  constexpr double reserve = 1.02;
+  const Feedback feedback(candidate, ends, offsets);
   for (int k = 0; k <= turns; ++k) {
     const Complex turn = std::polar(1.0, std::numbers::pi * k / turns);
-    for (const double z : {-8.0, -1e4})
-      constraints.push_back(feedback.log_gain(z, turn) + std::log(-z * delayed_share));
+    for (const double gain : feedback.log_gains(z, turn))
+      constraints.push_back(gain + std::log(-z * delayed_share * reserve));
   }
 }
 
@@ -169,7 +177,7 @@ Merit assess_stability(const Candidate& candidate, double damping, double focus)
 Merit assess_implicit(const Candidate& candidate, double damping, double focus) {
   const Weights ends = candidate.ends();
   Merit merit = stability_of(candidate, ends, damping, focus);
-  add_feedback(merit.constraints, Feedback(candidate, ends));
+  add_feedback(merit.constraints, candidate, ends);
   add_errors(merit, candidate, ends);
   return merit;
 }
@@ -182,6 +190,23 @@ std::string describe_implicit_constraints(double damping) {
          ", or alternates by that ratio or by 1.68; eigenvectors of A with a condition of at "
          "most " +
          text(worst_condition) + "; abscissae at least " + text(least_gap) + " apart in (0, 1]";
+}
+
+bool is_as_stable_as_asked(const Method& method) {
+  constexpr int offsets = 50;
+  constexpr double long_delay = 12;
+  for (int k = 1; k <= offsets; ++k) {
+    for (const double whole : {0.0, long_delay}) {
+      const double ratio = whole + static_cast<double>(k) / offsets;
+      const DelayStability stability(method, ratio);
+      for (const double z : {-3.0, -10.0, -40.0, -1e6}) {
+        for (const double share : {-delayed_share, delayed_share}) {
+          if (!stability.is_stable(z * ratio, share * z * ratio)) return false;
+        }
+      }
+    }
+  }
+  return LinearStability(method).is_a_stable();
 }
 
 bool splits_well(const Candidate& candidate) {

@@ -4,6 +4,8 @@
 #include "candidate.hpp"
 #include "merit.hpp"
 
+#include <rfde/method.hpp>
+
 #include <string>
 
 namespace rfde::detail {
@@ -18,6 +20,9 @@ Merit assess_implicit(const Candidate& candidate, double damping, double focus);
 
 /// The constraints in words.
 std::string describe_implicit_constraints(double damping);
+
+/// The constraints only sample. This checks the finished method by the analysis.
+bool is_as_stable_as_asked(const Method& method);
 
 /// Checks the matrix A for every ratio of steps that the solver uses.
 bool splits_well(const Candidate& candidate);

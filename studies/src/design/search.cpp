@@ -1,5 +1,4 @@
 // The multi-start search behind design_method.
-#include <rfde/analysis.hpp>
 #include <rfde/detail/design.hpp>
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/support/text.hpp>
@@ -98,9 +97,8 @@ std::optional<Candidate> search_implicit(const DesignRequest& request, Jitter& j
   improve(1, 3e5, false);
 
   const Candidate candidate(family, parameters);
-  // The constraints sample the boundary locus, so the exact method has the last word.
   if (meets(assess_implicit(candidate, request.damping, 1)) && splits_well(candidate) &&
-      LinearStability(exact_method(candidate, request.name, "")).is_a_stable())
+      is_as_stable_as_asked(exact_method(candidate, request.name, "")))
     return candidate;
   return std::nullopt;
 }
