@@ -26,14 +26,14 @@ constexpr const char* every_operation = R"json({
 constexpr const char* c_main = R"(#include "problem.c"
 #include <stdio.h>
 static double past(void* unused, double s, int i) {
-  double x[8];
+  double x[32];
   (void)unused;
   rfde_history(s, x);
   return x[i];
 }
 int main(void) {
   const double t = rfde_t0 + 0.43 * (rfde_t_end - rfde_t0);
-  double values[3][8];
+  double values[3][32];
   rfde_initial(values[0]);
   rfde_history(t, values[1]);
   rfde_f(t, values[1], values[2], past, 0);

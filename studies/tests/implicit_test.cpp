@@ -4,10 +4,10 @@
 namespace rfde::detail {
 namespace {
 
-std::vector<std::string> implicit_methods() {
+TEST(Catalogue, HasJustTheImplicitMethodsThatAreTested) {
   std::vector<std::string> names = method_names();
   std::erase_if(names, [](const std::string& name) { return !Method(name).is_implicit(); });
-  return names;
+  EXPECT_EQ(names, implicit_methods());
 }
 
 class ImplicitOrder : public ::testing::TestWithParam<std::string> {

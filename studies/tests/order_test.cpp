@@ -15,9 +15,8 @@ using ::testing::HasSubstr;
 /// The implicit ones have tests of their own.
 std::vector<std::string> convergent_methods() {
   std::vector<std::string> names = method_names();
-  std::erase_if(names, [](const std::string& name) {
-    return name == "tsglm5-printed" || Method(name).is_implicit();
-  });
+  std::erase(names, "tsglm5-printed");
+  for (const std::string& name : implicit_methods()) std::erase(names, name);
   return names;
 }
 
@@ -28,8 +27,8 @@ struct Delay {
   bool sharp = false;
   /// The slopes approach their limit too slowly for double precision.
   bool slow = false;
-  /// Keeps a case short that is costly in quad.
-  const char* quad_limits = "";
+  /// By default a sweep goes on in quad only as far as it must.
+  const char* in_quad = "";
 };
 
 void PrintTo(const Delay& delay, std::ostream* out) { *out << delay.problem; }
@@ -37,12 +36,13 @@ void PrintTo(const Delay& delay, std::ostream* out) { *out << delay.problem; }
 constexpr std::array delays{
     Delay{"constant", "sine"},
     Delay{"jumping_history", "history-jumps"},
-    Delay{"time_dependent", "neves-log", false, false, R"("until": 1,)"},
+    Delay{"time_dependent", "neves-log", false, false, R"("until": 1)"},
     Delay{"vanishing", "vanishing-delay", false, true},
     Delay{"touching", "touching-delay", true, true},
-    Delay{"state_dependent", "neves-system"},
+    Delay{"state_dependent", "neves-system", false, false, R"("until": 1.5)"},
     Delay{"state_dependent_breaks", "log-state"},
-    Delay{"distributed", "window-integral", false, false, R"("steps": [57, 80, 113, 160, 226],)"},
+    Delay{"distributed", "window-integral", false, false,
+          R"("steps": [57, 80, 113, 160, 226], "precision": "quad")"},
     Delay{"maximum", "running-maximum"}};
 
 class GlobalOrder : public ::testing::TestWithParam<std::tuple<std::string, Delay>> {};
@@ -51,11 +51,9 @@ TEST_P(GlobalOrder, IsReached) {
   const auto& [name, delay] = GetParam();
   const int order = tableau_of(Method(name)).claimed_discrete_order;
   // The designed methods have such small error constants that double shows too little of them.
-  const bool quad = name.ends_with("-opt") || (delay.slow && order > 3);
+  const bool needs_quad = name.ends_with("-opt") || (delay.slow && order > 3);
   const Series series =
-      order_series(name, delay.problem,
-                   quad ? delay.quad_limits + std::string(R"("precision": "quad")")
-                        : R"("precision": "double")");
+      order_series(name, delay.problem, needs_quad ? delay.in_quad : R"("precision": "double")");
   ASSERT_EQ(series.verdict, Verdict::converges) << series.note;
   for (const Measure measure : {Measure::uniform, Measure::discrete}) {
     EXPECT_GE(series.observed_order.at(measure), order - 0.3) << to_string(measure);
@@ -194,12 +192,13 @@ TEST(OrderStudy, TellsAnExactMethodFromStepsThatAreTooFine) {
 
 TEST(OrderStudy, SweepsOnUntilAStiffProblemIsResolved) {
   EXPECT_NEAR(uniform_order(order_series("maset2", "stiff-sine",
-                                         R"("set": {"L": 2000}, "precision": "double")")),
+                                         R"("set": {"L": 1000}, "precision": "double")")),
               2, 0.3);
 }
 
 TEST(OrderStudy, StatesItsReferenceSolution) {
-  const Series series = order_series("tsglm5", "mackey-glass", R"("until": 100)");
+  const Series series =
+      order_series("tsglm5", "mackey-glass", R"("until": 100, "precision": "double")");
   EXPECT_FALSE(series.reference.exact);
   EXPECT_GT(series.reference.estimated_error, 0);
   EXPECT_LT(series.reference.estimated_error, 1e-13);

@@ -8,6 +8,9 @@
 
 #include <nlohmann/json.hpp>
 
+#include <cstdlib>
+#include <fstream>
+
 namespace rfde::detail {
 namespace {
 
@@ -15,12 +18,21 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
-/// Empty if the report is valid. The validator reads the report from its standard input.
-std::string schema_errors(const Json& report) {
-  const std::vector<std::string> arguments{RFDE_SOURCE_DIR "/results/schema/report.schema.json"};
+/// Empty if all reports are valid. The validator is slow to start, so it takes them together.
+std::string schema_errors(const std::vector<Json>& reports) {
+  std::string folder = (std::filesystem::temp_directory_path() / "rfde-schema-XXXXXX").string();
+  if (mkdtemp(folder.data()) == nullptr) return "no temporary folder";
+  std::vector<std::string> arguments;
+  for (const Json& report : reports) {
+    const std::string file = fmt::format("{}/{}.json", folder, arguments.size());
+    std::ofstream(file) << json_text(report);
+    arguments.insert(arguments.end(), {"-i", file});
+  }
+  arguments.emplace_back(RFDE_SOURCE_DIR "/results/schema/report.schema.json");
   // The system's own comes first: one in PATH may belong to a Python that lacks the module.
-  auto result = run_child("/usr/bin/jsonschema", arguments, json_text(report));
-  if (!result) result = run_child("jsonschema", arguments, json_text(report));
+  auto result = run_child("/usr/bin/jsonschema", arguments, "");
+  if (!result) result = run_child("jsonschema", arguments, "");
+  std::filesystem::remove_all(folder);
   if (!result) return "jsonschema was not found; install it (Debian: python3-jsonschema)";
   return result->status == 0 ? "" : "invalid\n" + result->errors;
 }
@@ -32,21 +44,25 @@ std::vector<Request> sample_requests() {
   const std::string model = embedded(
       "{'parameters': {'k': 1}, 'equations': {'x': '-k * x(t - 1)'}, 'history': {'x': 1}, "
       "'interval': [0, 5]}");
-  return {request_for("order", R"(["tsglm5", "tsglm5-printed"])", R"(["sine", "four-delays"])"),
-          request_for("order", method, model,
-                      R"("set": {"k": "1/2"}, "until": "pi", "steps": [20, 40, 80])"),
-          request_for("order", "tsglm4", "sine", R"("local": true, "steps": [1, 100, 200, 400])"),
-          request_for("order", "maset2", "terminating"),
-          request_for("stiff", "tsglm5", "stiff-sine",
-                      R"("steps": [50, 100, 200], "z-values": [-0.1, -9])"),
-          request_for("work", "maset4", "log-state", R"("tolerances": [1e-4, 1e-6, 1e-8, 1e-30])"),
-          request_for("longrun", R"(["tsglm4", "tsglm5-printed"])", "forced-feedback"),
-          request_for("solve", "maset4", "oscillator", R"("precision": "quad", "at": ["pi", 1])"),
-          request_for("solve", "tsglm5", "terminating", R"("points": 5)"),
-          read_request(parse_json(
-              R"({"study": "analyze", "method": "tsglm4", "ratio": 2, "point": [0, -1]})", "test")),
-          read_request(parse_json(R"({"study": "analyze", "method": ["maset1", "tsglm5-printed"]})",
-                                  "test"))};
+  return {
+      request_for("order", R"(["tsglm5", "tsglm5-printed"])", R"(["sine", "four-delays"])"),
+      request_for("order", method, model,
+                  R"("set": {"k": "1/2"}, "until": "pi", "steps": [20, 40, 80])"),
+      request_for("order", "tsglm4", "sine", R"("local": true, "steps": [1, 100, 200, 400])"),
+      request_for("order", "maset2", "terminating"),
+      request_for("stiff", "tsglm5", "stiff-sine",
+                  R"("steps": [50, 100, 200], "z-values": [-0.1, -9])"),
+      request_for("stiff", "sdirk4", "stiff-sine",
+                  R"("z": -1e6, "steps": [10, 20, 40], "z-values": -9)"),
+      request_for("solve", "auto", "robertson", R"("points": 3)"),
+      request_for("work", "maset4", "log-state", R"("tolerances": [1e-4, 1e-6, 1e-8, 1e-30])"),
+      request_for("longrun", R"(["tsglm4", "tsglm5-printed"])", "forced-feedback"),
+      request_for("solve", "maset4", "oscillator", R"("precision": "quad", "at": ["pi", 1])"),
+      request_for("solve", "tsglm5", "terminating", R"("points": 5)"),
+      read_request(parse_json(
+          R"({"study": "analyze", "method": "tsglm4", "ratio": 2, "point": [0, -1]})", "test")),
+      read_request(parse_json(
+          R"({"study": "analyze", "method": ["maset1", "tsglm5-printed", "gauss-3"]})", "test"))};
 }
 
 /// Failed solves follow the schema and reproduce too. So each sample must hold a solve that got to
@@ -64,20 +80,20 @@ void expect_solved(const Request& request, const Json& report) {
 }
 
 TEST(Reports, FollowTheSchemaAndReproduceWithAnyThreadCount) {
+  std::vector<Json> reports{methods_report(), problems_report()};
   for (const Request& request : sample_requests()) {
     SCOPED_TRACE(json_text(request_json(request)));
     limit_threads(1);
     const Json report = stored(request);
     expect_solved(request, report);
-    EXPECT_EQ(schema_errors(report), "");
+    reports.push_back(report);
     EXPECT_THAT(report_text(report, Detail::full), HasSubstr(request.methods[0].label));
     limit_threads(0);
     const Comparison comparison = check_report(report, "test");
     EXPECT_TRUE(comparison.strict);
     EXPECT_THAT(comparison.differences, IsEmpty());
   }
-  EXPECT_EQ(schema_errors(methods_report()), "");
-  EXPECT_EQ(schema_errors(problems_report()), "");
+  EXPECT_EQ(schema_errors(reports), "");
 }
 
 TEST(Reports, RememberWhetherTheMethodWasNamed) {
@@ -99,13 +115,13 @@ TEST(Reports, TheSchemaRefusesDamage) {
   const Json report = stored(request_for("order", "maset2", "sine", R"("steps": 10)"));
   Json damaged = report;
   damaged["series"][0]["verdict"] = "fine";
-  EXPECT_THAT(schema_errors(damaged), HasSubstr("'fine' is not one of"));
+  EXPECT_THAT(schema_errors({report, damaged}), HasSubstr("'fine' is not one of"));
   damaged = report;
   damaged["series"][0]["runs"][0]["error"].erase("uniform");
-  EXPECT_THAT(schema_errors(damaged), HasSubstr("'uniform' is a required"));
+  EXPECT_THAT(schema_errors({report, damaged}), HasSubstr("'uniform' is a required"));
   damaged = report;
   damaged["provenance"].erase("commit");
-  EXPECT_THAT(schema_errors(damaged), HasSubstr("'commit' is a required"));
+  EXPECT_THAT(schema_errors({report, damaged}), HasSubstr("'commit' is a required"));
 }
 
 /// What a check says after the number at `pointer` was multiplied by `factor`.
@@ -142,12 +158,14 @@ TEST(Check, AllowsForRoundingOnlyBetweenBuilds) {
 TEST(Reports, TheReferenceRunFollowsTheSchemaAndTheStudyFile) {
   const auto studies = read_study_file(std::string(own_study_file()), "paper.json", {});
   EXPECT_FALSE(studies.empty());
+  std::vector<Json> reports;
   for (const PlannedStudy& study : studies) {
     SCOPED_TRACE(study.name);
     const Json report = read_report(RFDE_SOURCE_DIR "/results/reference/" + study.name + ".json");
-    EXPECT_EQ(schema_errors(report), "");
+    reports.push_back(report);
     EXPECT_EQ(report["provenance"]["request"], request_json(study.request));
   }
+  EXPECT_EQ(schema_errors(reports), "");
 }
 
 }  // namespace

@@ -54,6 +54,12 @@ inline void expect_method_diverges(const Series& series) {
   for (const Run& run : series.runs) EXPECT_GT(run.steps_taken, 1U) << run.message;
 }
 
+/// Listed, because to ask the catalogue would build every method at the start of every test.
+inline std::vector<std::string> implicit_methods() {
+  return {"tsglm5-stiff", "tsglm7-stiff", "sdirk4", "radau-iia-3",
+          "radau-iia-5",  "radau-iia-7",  "gauss-3"};
+}
+
 inline std::string case_name(std::string name) {
   std::replace(name.begin(), name.end(), '-', '_');
   return name;
