@@ -30,9 +30,11 @@ class FilteredDefect {
   void operator()(const StageSplit& split, const T& h, const T& time, const T* slope, T* out) {
     const Piece<T> piece = step_.piece();
     const double length = std::abs(split.eigenvalues[0]) * static_cast<double>(h);
-    // Collocation is of a higher order at the ends of its steps, so its errors do not add up.
-    const double weight =
-        split.is_collocation ? 1 : static_cast<double>(summing_length(span_, h)) / length;
+    // The errors of collocation and of the two-step methods are far smaller at the ends of their
+    // steps than inside, so they do not add up.
+    const double weight = split.is_collocation || split.is_two_step
+                              ? 1
+                              : static_cast<double>(summing_length(span_, h)) / length;
     std::fill_n(out, step_.dimension(), T(0));
 
     subtract_slope(piece, time, slope, defect_[0]);
@@ -47,12 +49,41 @@ class FilteredDefect {
       add(length, weight, 1, out);
       if (--left == 0) break;
     }
+    excuse_rounding(piece, time, out);
   }
 
  private:
   /// A stiff defect at the start is a layer to be resolved, or the error of the step before. That
   /// was accepted, and no shorter step would lessen it.
   static constexpr double inherited = 0.5;
+
+  /// The rounding of the stages' times, as the polynomial through them magnifies it.
+  static constexpr int time_roundings = 4;
+  /// A smaller share of the error is not worth a solve.
+  static constexpr double notable = 0.01;
+
+  /// A stiff component follows f at once, and so follows the rounding of t, and the margin that
+  /// evaluations keep from a breaking point. No shorter step lessens that error. This also lets a
+  /// step pass a layer that is too thin for t to resolve.
+  void excuse_rounding(const Piece<T>& piece, const T& time, T* out) {
+    const T& t = step_.t();
+    const T moved = (step_.inside(t) - t) + (time - step_.inside(time));
+    const T blur = time_roundings * epsilon<T>() * magnitude(time) + 2 * magnitude(moved);
+    bool matters = false;
+    for (Index k = 0; k < step_.dimension(); ++k) {
+      const T first = piece.row(1)[k] * piece.scale;
+      const T last = piece.component_slope(piece.alpha(time), k);
+      once_[k] = static_cast<double>(blur * (magnitude(first) > magnitude(last) ? first : last));
+      matters = matters || std::abs(once_[k]) > notable * out[k];
+    }
+    if (!matters) return;
+    twice_ = once_;
+    matrix_.filter(twice_.data());
+    for (Index k = 0; k < step_.dimension(); ++k) {
+      const double stiff_part = std::min(std::abs(once_[k] - twice_[k]), std::abs(once_[k]));
+      if (out[k] > 0) out[k] = std::max(T(0), T(out[k] - stiff_part));
+    }
+  }
 
   /// The defect counts with one weight where f is not stiff, and with another where it is.
   void add(double length, double mild, double stiff, T* out) {
@@ -62,7 +93,11 @@ class FilteredDefect {
     if (mild != stiff) {
       twice_ = once_;
       matrix_.filter(twice_.data());
-      each(d, [&](Index k) { once_[k] = stiff * once_[k] + (mild - stiff) * twice_[k]; });
+      each(d, [&](Index k) {
+        // The share of an error that is left after λh. Errors add up only while they last.
+        const double lasting = once_[k] == 0 ? 0 : std::min(1.0, std::abs(twice_[k] / once_[k]));
+        once_[k] /= lasting / mild + (1 - lasting) / stiff;
+      });
     }
     each(d, [&](Index k) { out[k] = worse(out[k], T(once_[k])); });
   }
