@@ -50,7 +50,7 @@ Runner diffusion_solver(int points) {
       *instance = reference_problem("diffusion-line")
                       .source->instantiate<double>({{{"n", std::to_string(points)}}});
     }
-    const auto& [problem, exact, breaks_known, check] = instance->value();
+    const DynamicProblem<double>& problem = instance->value().problem;
     Options<double> options{.rtol = tolerance, .atol = tolerance, .output_times = {problem.t_end}};
     const std::size_t before = measure ? heap_in_use() : 0;
     std::size_t most = before;
@@ -64,7 +64,7 @@ Runner diffusion_solver(int points) {
     Outcome outcome = outcome_of(solution);
     if (!measure || !solution.ok()) return outcome;
     Vector<double> truth(points);
-    exact(problem.t_end, VectorView<double>(truth.data(), points));
+    instance->value().exact(problem.t_end, VectorView<double>(truth.data(), points));
     outcome.error = (solution(problem.t_end) - truth).lpNorm<Eigen::Infinity>();
     outcome.bytes = most - before;
     return outcome;
