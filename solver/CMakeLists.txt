@@ -34,14 +34,15 @@ set(newton src/implicit/band_lu.cpp src/implicit/column_groups.cpp src/implicit/
     src/implicit/pattern.cpp)
 set_source_files_properties(${newton} src/implicit/eigen_lu.cpp
   PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O2>)
-rfde_group(rfde_solver modes src/implicit/growing_modes.cpp src/implicit/stage_split.cpp)
+rfde_group(rfde_solver modes src/implicit/growing_modes.cpp src/implicit/stage_split.cpp
+           src/real_interval.cpp)
 file(GLOB analysis src/analysis/*.cpp)
 list(FILTER analysis EXCLUDE REGEX "delay_stability.cpp$")
 rfde_group(rfde_solver analysis ${analysis})
 rfde_group(rfde_solver methods
            src/catalogue.cpp src/collocation_methods.cpp src/families.cpp src/method.cpp
            src/misuse.cpp src/rational.cpp src/text.cpp)
-rfde_group(rfde_solver rules src/collocation_nodes.cpp src/ratio_rules.cpp src/real_interval.cpp)
+rfde_group(rfde_solver rules src/collocation_nodes.cpp src/ratio_rules.cpp)
 
 if(RFDE_BUILD_TESTS)
   file(GLOB tests CONFIGURE_DEPENDS tests/*.cpp)

@@ -1,5 +1,7 @@
 // With no method named: the change to implicit steps and back, and modes that they would damp.
+#include <rfde/analysis.hpp>
 #include <rfde/detail/control/growing_modes.hpp>
+#include <rfde/detail/method/stability_limit.hpp>
 #include <rfde/rfde.hpp>
 
 #include "equations.hpp"
@@ -84,6 +86,16 @@ TEST(Switching, AProblemThatIsNotStiffPaysNextToNothing) {
       ASSERT_TRUE(chosen.ok() && named.ok());
       EXPECT_LT(double(chosen.counters().evaluations), 1.05 * double(named.counters().evaluations));
     }
+  }
+}
+
+TEST(Switching, TheQuickStabilityIntervalIsTheExactOne) {
+  for (const std::string& name : method_names()) {
+    const Method method(name);
+    if (method.is_implicit()) continue;
+    EXPECT_NEAR(detail::RealInterval(detail::MethodData::of(method)).length,
+                LinearStability(method).real_interval(), 1e-6)
+        << name;
   }
 }
 

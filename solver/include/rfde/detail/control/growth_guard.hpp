@@ -27,7 +27,10 @@ class GrowthGuard {
   };
 
   GrowthGuard(const Step<T>& step, const MethodData& method, const T& end)
-      : step_(step), resolution_(resolution_per_order * method.order), end_(end) {}
+      : step_(step),
+        searched_at_(step.t()),
+        resolution_(resolution_per_order * method.order),
+        end_(end) {}
 
   [[nodiscard]] const T& longest() const { return longest_; }
 
@@ -44,7 +47,7 @@ class GrowthGuard {
       is_new_ = is_new_ || linear.serial != serial_ || step_.h() > searched_h_;
       serial_ = linear.serial;
       if (log_.size() >= most_logged(linear.entries.size())) thin_out();
-      log_.push_back({step_.t(), to, T(0), linear.accuracy, {}});
+      log_.push_back({step_.t(), to, T(0), linear.time, linear.accuracy, {}});
       keep_relevant(linear.entries, log_.back().entries);
     }
     log_.back().to = to;
@@ -64,6 +67,7 @@ class GrowthGuard {
     T from;
     T to;
     T h;  ///< The longest.
+    T linearised_at;
     double accuracy;
     JacobianEntries entries;
   };
@@ -99,6 +103,7 @@ class GrowthGuard {
       finding.loss = look_back();
     }
     searched_h_ = newest.h;
+    searched_at_ = std::min(newest.linearised_at, newest.to);
     log_.clear();
     steps_left_ = least_steps;
     is_new_ = false;
@@ -151,24 +156,25 @@ class GrowthGuard {
     return rate;
   }
 
-  /// The growth began somewhere after the middle of the last spell that had none.
+  /// The growth may have begun right after the last Jacobian that had none.
   std::optional<Loss> look_back() {
     double growth = 0;
-    Loss loss{step_.t(), 0};
+    Loss loss{searched_at_, 0};
     for (auto spell = log_.rbegin(); spell != log_.rend(); ++spell) {
       const double rate = hidden_rate(modes_of(*spell, false), *spell);
       if (rate == 0) {
-        loss.from = (spell->from + spell->to) / 2;
+        loss.from = spell->linearised_at;
         break;
       }
       growth += rate * static_cast<double>(spell->to - spell->from);
-      loss = {spell->from, std::max(loss.rate, rate)};
+      loss.rate = std::max(loss.rate, rate);
     }
     if (growth <= harmless_growth) return {};
     return loss;
   }
 
   const Step<T>& step_;
+  T searched_at_;  ///< The time of the Jacobian that was searched last.
   double resolution_;
   T end_;
   T longest_ = infinity<T>();

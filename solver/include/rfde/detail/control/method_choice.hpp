@@ -23,8 +23,8 @@ inline int automatic_stages(double rtol) {
 
 /// All work is counted in evaluations, and never timed, so that a solve can be repeated.
 ///
-/// How long an implicit step can be shows only by trying. A trial is made at once on strong
-/// evidence. Otherwise all trials that fail may cost a small share of the solve.
+/// How long an implicit step can be shows only by trying. All trials that fail may cost a
+/// small share of the solve, which grows with the gain that is hoped for.
 template <class T>
 class MethodChoice {
  public:
@@ -57,11 +57,12 @@ class MethodChoice {
     const double stake = trial_steps * step_cost + jacobian_cost_ + restart_cost;
     const bool binds = now.rate * now.h > binding_share * interval();
     const double spent = now.work - paid_at_;
-    const bool tries = (gain > strong_gain && ahead > 2 * stake && now.work - left_at_ >= lost_) ||
-                       (gain > 1 && binds && lost_ + stake <= spare_share * (spent + ahead) &&
-                        lost_ <= spare_share * spent) ||
-                       (binds && now.longest > step_cost / method_.stages * h &&
-                        ahead > 2 * stake && 2 * lost_ + stake <= spare_share * spent);
+    const double share = std::min(spare_share * gain, 1.0);
+    const bool is_promising = gain > (binds ? 1 : strong_gain) &&
+                              lost_ + stake <= share * (spent + ahead) && lost_ <= share * spent;
+    const bool is_affordable = binds && now.longest > step_cost / method_.stages * h &&
+                               2 * lost_ + stake <= spare_share * spent;
+    const bool tries = ahead > 2 * stake && (is_promising || is_affordable);
     return tries ? std::min(std::max(hoped, T(least_first_step * h)), now.longest) : T(0);
   }
 
@@ -112,7 +113,6 @@ class MethodChoice {
   /// Implicit steps end.
   void end(double work) {
     lost_ = balance_ > 0 ? 0 : 2 * lost_ - balance_;
-    left_at_ = work;
     if (balance_ > 0) paid_at_ = work;
   }
 
@@ -131,6 +131,7 @@ class MethodChoice {
   /// Of the explicit starter.
   static constexpr double restart_cost = 30;
   static constexpr double patience = 6;
+  /// Where stability does not bind, a smaller hope of gain comes from misjudging the pace.
   static constexpr double strong_gain = 4;
   static constexpr double spare_share = 0.04;
   /// In explicit steps. A shorter one could not win.
@@ -181,8 +182,7 @@ class MethodChoice {
   double jacobian_cost_;
 
   double lost_ = 0;     ///< By trials since the last that paid, each counting double the next time.
-  double left_at_ = 0;  ///< The work at the end of the last one,
-  double paid_at_ = 0;  ///< and of the last that paid.
+  double paid_at_ = 0;  ///< The work at the end of the last that paid.
 
   // Of the implicit steps under way.
   double rate_ = 0;

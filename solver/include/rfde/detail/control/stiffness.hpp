@@ -71,7 +71,8 @@ class StabilityCap {
   /// Reads with a short delay may cancel it, as in a diffusive coupling, and still make the problem
   /// stiff. Then it is measured once more without them.
   [[nodiscard]] double rate() const {
-    return reads_inside_ ? std::max(rate_, spectral_radius(step_, norm_, probe_, T(0))) : rate_;
+    return reads_inside_ && !binds_ ? std::max(rate_, spectral_radius(step_, norm_, probe_, T(0)))
+                                    : rate_;
   }
   /// review() is due when the steps of the solve, or the cuts of step control, reach these.
   [[nodiscard]] std::size_t due_steps() const { return due_steps_; }

@@ -119,6 +119,11 @@ class VerifiedDriver {
     Pieces<T>& pieces = tight.record.past.pieces();
     if (pieces.count() > 0 && loose.record.outcome.ok() && tight.record.outcome.ok())
       pieces.drop_before(pieces.find(loose.record.past.begin()));
+    // Inside the jumps of a relaxation oscillation hardly any tolerance can be met. Whether one of
+    // them happens to be kept must not decide on the outputs, which are all that was asked for.
+    if (tight.record.cautions.is_stiff && tight.record.outcome.ok() && task_.problem.max_delay &&
+        !user_.output_times.empty())
+      pieces.drop_before(pieces.find(pieces.last_time() - *task_.problem.max_delay));
     const bool agreed = loose.difference * confirmed_rounding_per_difference <= 1;
     const double per_difference = !tightening_.is_rounded(tight.record)
                                       ? error_share / (1 - error_share)

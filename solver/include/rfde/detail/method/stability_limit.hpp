@@ -9,10 +9,10 @@ namespace rfde::detail {
 /// delayed term of half the size up to there, and step control caps the step there.
 inline constexpr double stability_share = 0.85;
 
-/// The length of a method's real stability interval, for MethodData::cached.
+/// The length of an explicit method's real stability interval, for MethodData::cached.
 struct RealInterval {
   explicit RealInterval(const MethodData& method);
-  double length;
+  double length = 0;
 };
 
 }  // namespace rfde::detail
