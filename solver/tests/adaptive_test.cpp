@@ -258,19 +258,33 @@ struct RandomSystem {
   double uniform(double low, double high) {
     return low + (high - low) * random() / std::mt19937::max();
   }
-  [[nodiscard]] Eigen::VectorXd exact(double t) const { return (frequencies * t + phases).sin(); }
+  // These use plain loops, since Eigen's expressions are very slow in a test's unoptimised code.
+  [[nodiscard]] double exact(double t, Index i) const {
+    return std::sin(frequencies.data()[i] * t + phases.data()[i]);
+  }
+  void add_deviation(const Eigen::MatrixXd& matrix, const X& x, double s, double* dx) const {
+    const double* entry = matrix.data();
+    for (Index j = 0; j < d; ++j) {
+      const double deviation = x(s, j) - exact(s, j);
+      for (Index i = 0; i < d; ++i) dx[i] += *entry++ * deviation;
+    }
+  }
 
   [[nodiscard]] DynamicProblem<double> problem() const {
     DynamicProblem<double> result;
     result.dimension = d;
     result.t_end = 8;
-    result.history = [this](double t, VectorView<double> x) { x = exact(t); };
+    result.history = [this](double t, VectorView<double> x) {
+      for (Index i = 0; i < d; ++i) x.data()[i] = exact(t, i);
+    };
     result.f = [this](double t, const X& x, VectorView<double> dx) {
-      dx = frequencies * (frequencies * t + phases).cos();
-      dx += now.lazyProduct(x.now() - exact(t));
+      for (Index i = 0; i < d; ++i)
+        dx.data()[i] =
+            frequencies.data()[i] * std::cos(frequencies.data()[i] * t + phases.data()[i]);
+      add_deviation(now, x, t, dx.data());
       for (std::size_t k = 0; k < delays.size(); ++k) {
         const double s = t - delays[k] * (1 + wobbles[k] * std::sin(2 * t));
-        dx += delayed[k].lazyProduct(x(s) - exact(s));
+        add_deviation(delayed[k], x, s, dx.data());
       }
     };
     return result;
@@ -293,10 +307,13 @@ TEST(Property, RandomLinearSystemsMeetTheTolerance) {
     const auto solution = solve(problem, within(tolerance));
     ASSERT_TRUE(solution.ok()) << "seed " << seed << ": " << solution.message();
     for (int i = 0; i <= 400; ++i) {
-      const Eigen::ArrayXd exact = system.exact(i / 50.0);
-      const double ratio =
-          ((solution(i / 50.0).array() - exact).abs() / (1 + exact.abs())).maxCoeff() / tolerance;
-      ASSERT_LE(ratio, 10) << "seed " << seed << ", t = " << i / 50.0;
+      const double t = i / 50.0;
+      const Vector<double> x = solution(t);
+      for (Index j = 0; j < system.d; ++j) {
+        const double exact = system.exact(t, j);
+        ASSERT_NEAR(x.data()[j], exact, 10 * tolerance * (1 + std::abs(exact)))
+            << "seed " << seed << ", t = " << t;
+      }
     }
   }
 }
