@@ -65,6 +65,17 @@ Json of_another_build(Json report) {
   return report;
 }
 
+TEST_F(StoredReports, ALongSolveIsStoredWholeAndDrawnFromSomeRows) {
+  const std::string solve = "solve sine --points 40001 --csv x.csv --out o > /dev/null";
+  ASSERT_EQ(rfde(solve).status, 0);
+  EXPECT_EQ(Json::parse(read("o/solve.json")).at("x").size(), 40001U);
+  EXPECT_TRUE(read("o/solve.csv") == read("x.csv"));
+  ASSERT_EQ(rfde("report o --out again").status, 0);
+  EXPECT_EQ(read("again/solve.tex"), read("o/solve.tex"));
+  ASSERT_EQ(rfde(solve).status, 0);
+  EXPECT_FALSE(std::filesystem::exists(folder / "o/solve-2.json"));
+}
+
 TEST(Check, ACatalogueMayGrowButLoseNothing) {
   Json stored = of_another_build(methods_report());
   stored["methods"].erase(0);

@@ -65,6 +65,13 @@ TEST(OrderReduction, TheStiffnessIsRaisedFurtherForImplicitMethods) {
   EXPECT_EQ(request_for("stiff", R"(["tsglm5", "sdirk4"])", "stiff-sine").z_values.back(), -1e6);
 }
 
+TEST(OrderStudy, DoesNotTakeAVeryHighOrderAtTheMeshPointsForExact) {
+  const Series series = order_series("radau-iia-7", "touching-delay",
+                                     R"("local": true, "steps": [128, 256, 512, 1024])");
+  EXPECT_NEAR(uniform_order(series), 7, 0.1);
+  EXPECT_EQ(series.fits.at(Measure::discrete).verdict, Verdict::inconclusive);
+}
+
 TEST(OrderStudy, CallsAnExplicitMethodUnstableOnAStiffProblem) {
   for (const char* method : {"tsglm8-opt", "maset4"}) {
     const Series series = order_series(method, "prothero-robinson");

@@ -216,31 +216,44 @@ void add_norm_gaps(const Fields& series, std::vector<Finding>& findings) {
   }
 }
 
-/// What is proved with any delay may be far less than a method is known for.
-void add_ode_gaps(const Fields& series, std::vector<Finding>& findings) {
+/// What is proved with any delay may be far less than a method is known for. Says so of the series
+/// that show no more than that, and returns the others.
+Fields add_ode_gaps(const Fields& series, const std::string& place,
+                    std::vector<Finding>& findings) {
+  constexpr double highest_checked = 10;
   std::vector<std::string> names;
+  Fields others;
   for (const Field& entry : series) {
     const double known = entry["ode_order"].number();
-    if (known > entry["classical_order"].number() && observed(entry) < known - order_margin) {
+    if (known > entry["classical_order"].number() && standing_of(entry) == "as_proved") {
       names.push_back(fmt::format("{} ({} of {})", entry["method"].text(),
-                                  fixed(observed(entry), 2), fixed(known, 0)));
+                                  fixed(observed(entry), 2),
+                                  fixed(known, 0) + (known >= highest_checked ? " or more" : "")));
+    } else {
+      others.push_back(entry);
     }
   }
-  if (names.empty()) return;
-  findings.push_back({fmt::format("On {} that is less than the order on ordinary equations for {}.",
-                                  series.front()["problem"].text(), enumeration(names))});
+  if (!names.empty()) {
+    findings.push_back(
+        {fmt::format("{} the order falls from that on ordinary equations to the least that is "
+                     "proved with delays for {}.",
+                     place, enumeration(names))});
+  }
+  return others;
 }
 
 void add_reduction_findings(const Fields& series, const std::string& condition,
                             std::vector<Finding>& findings) {
   for (const std::string& problem : distinct(series, "problem")) {
+    const Fields others = add_ode_gaps(having(series, "problem", problem),
+                                       fmt::format("On {}{}", problem, condition), findings);
     std::vector<std::string> clauses;
     for (const auto& [standing, words] :
          {std::pair{"as_proved", "kept by "}, std::pair{"higher", "higher for "},
           std::pair{"transient", "transient for "}, std::pair{"unsettled", "unsettled for "},
           std::pair{"lower", "reduced for "}}) {
       std::vector<std::string> names;
-      for (const Field& entry : with_standing(having(series, "problem", problem), standing)) {
+      for (const Field& entry : with_standing(others, standing)) {
         names.push_back(fmt::format("{} ({} of {})", entry["method"].text(),
                                     fixed(observed(entry), 2),
                                     fixed(entry["classical_order"].number(), 0)));
@@ -250,7 +263,6 @@ void add_reduction_findings(const Fields& series, const std::string& condition,
     if (clauses.empty()) continue;
     findings.push_back(
         {fmt::format("On {}{} the order is {}.", problem, condition, joined(clauses, "; it is "))});
-    add_ode_gaps(having(series, "problem", problem), findings);
   }
 }
 

@@ -320,7 +320,9 @@ void add_order_findings(const Fields& analyses, std::vector<Finding>& findings) 
     const std::string method = entry["method"].text();
     const double classical = entry["classical_order"].number();
     if (const double delay = entry["convergence_order"].number(); delay > 0 && delay < classical) {
-      gaps.push_back(fmt::format("{} ({} against {})", method, delay, classical));
+      gaps.push_back(fmt::format("{} ({} against {}{})", method, delay,
+                                 entry["classical_proof"]["sharp"].is_true() ? "" : "at least ",
+                                 classical));
     }
     if (const std::string note = entry["classical_proof"]["note"].text(); !note.empty()) {
       findings.push_back({fmt::format("{}: {}", method, note)});

@@ -81,12 +81,12 @@ std::string gap_text(const Json& analysis) {
   if (delay == 0 || delay >= classical) return "";
   const int dense = analysis.at("classical_dense_order");
   return paragraph(fmt::format(
-      "Why {} and not {}: without a delay, the errors of the stages cancel each other. A delay "
+      "Why {} and not {}{}: without a delay, the errors of the stages cancel each other. A delay "
       "that is shorter than the step reads the stage functions between their ends, where the "
       "errors do not cancel, and these have the order {} only. A longer delay reads the dense "
       "output, whose order {} allows a global order of {}.",
-      delay, classical, cell(analysis.at("uniform_stage_order")), dense,
-      std::min(classical, dense + 1)));
+      delay, classical, analysis.at("classical_proof").at("sharp") ? "" : " or more",
+      cell(analysis.at("uniform_stage_order")), dense, std::min(classical, dense + 1)));
 }
 
 /// Reports of version 1.0 have neither this nor claims.

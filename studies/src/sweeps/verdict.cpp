@@ -207,7 +207,7 @@ bool shows_divergence(const Run& run) {
   return run.lost || (!run.ok() && run.got_going() && run.status != "starter_diverged");
 }
 
-bool is_exact_with_long_steps(const Case& subject, const Runner& run) {
+bool is_exact_with_long_steps(const Case& subject, const Runner& run, Measure measure) {
   // Below the error constant of any method in use.
   constexpr double tiny_constant = 1e-6;
   const Testbed& testbed = subject.testbed;
@@ -219,7 +219,7 @@ bool is_exact_with_long_steps(const Case& subject, const Runner& run) {
     const double expected = tiny_constant * testbed.scale *
                             std::pow(probe.h / testbed.length, subject.entrant.working_order());
     const bool final_word = testbed.quad || !subject.entrant.method;
-    return probe.error.at(Measure::uniform) <= 100 * probe.rounding_level &&
+    return probe.error.at(measure) <= 100 * probe.rounding_level &&
            (!final_word || expected >= probe.rounding_level);
   }
   return false;
@@ -285,6 +285,12 @@ void conclude(const Case& subject, Series& series, const Runner& run) {
     series.verdict = verdict;
     series.note = reason;
     add_note(series, standing_note(subject, series));
+    // Another measure may have so high an order that all its errors are lost in rounding.
+    for (auto& [measure, fit] : series.fits) {
+      if (fit.verdict == Verdict::exact &&
+          !(run && is_exact_with_long_steps(subject, run, measure)))
+        fit.verdict = Verdict::inconclusive;
+    }
   } else {
     withhold_order(series, verdict, reason);
     if (verdict == Verdict::inconclusive) advise(subject, series);

@@ -18,7 +18,8 @@ bool confirms_proof(const Case& subject, const Fit& fit, Measure measure);
 bool shows_divergence(const Run& run);
 
 /// True if a few long steps leave nothing but rounding errors, where an error would have shown.
-bool is_exact_with_long_steps(const Case& subject, const Runner& run);
+bool is_exact_with_long_steps(const Case& subject, const Runner& run,
+                              Measure measure = Measure::uniform);
 
 /// True if the series has no firm order, and rounding is what ended it.
 bool is_limited_by_rounding(const Series& series);
