@@ -118,7 +118,8 @@ TEST(ModelJacobian, CountsAWindowAsAFewDelays) {
         "integral(s, 0, 1, x(t - s)/sqrt(s))", "integral(s, t - 1 - y^2, t - x^2/9, z(s))",
         "integral(s, 0, 1, if(s < 0.4, z, x(t - s - y^2)))",
         "integral(s, t - 1, t, y(s)*integral(u, s - 1, s, x(u)))", "maximum(s, t - 3, t, y(s)*z)",
-        "maximum(s, t - 1, t - x^2/2, z(s))", "if(x > 5, integral(s, t - 1, t, x(s)), y)"}) {
+        "maximum(s, t - 1, t - x^2/2, z(s))", "integral(s, -inf, t, exp(4*(s - t))*x(s)^2)",
+        "if(x > 5, integral(s, t - 1, t, x(s)), y)"}) {
     SCOPED_TRACE(window);
     const DynamicProblem<double> problem = three_equations(window, std::string("x*") + window);
     // A constant shift checks the weights. A wave checks the delays, of which there are few.

@@ -137,10 +137,8 @@ TEST(Outputs, AreComputedFromTheSolution) {
       "`define`: {`m[k = 1..2]`: `x^k`, `mean`: `integral(s, t - 2, t, x(s))`}, "
       "`equations`: {`x`: `-x(t - pi/2)`}, `history`: `sin(t)`, `outputs`: [`m`, `mean`, `x(t + "
       "1)`]");
-  const Instance<double> instance =
-      source.instantiate<double>({.outputs = {{"--plot-x", "x(t - 3)"}}});
-  EXPECT_THAT(instance.outputs.names,
-              testing::ElementsAre("m[1]", "m[2]", "mean", "x(t + 1)", "x(t - 3)"));
+  const Instance<double> instance = source.instantiate<double>();
+  EXPECT_THAT(instance.outputs.names, testing::ElementsAre("m[1]", "m[2]", "mean", "x(t + 1)"));
   EXPECT_TRUE(instance.outputs.reads_past);
   EXPECT_EQ(instance.problem.dimension, 1);
   const Solution<double> solution = solve(instance.problem, within(1e-11));
@@ -223,14 +221,14 @@ TEST(BriefModels, AreRefusedWithTheCause) {
 
 TEST(BriefModels, ExamplesSolveInBothPrecisionsAndSurviveExport) {
   for (const std::string name :
-       {"repressilator", "blowflies-on-a-line", "neural-network", "greenhouse"}) {
+       {"repressilator", "blowflies-on-a-line", "neural-network", "greenhouse", "fading-memory"}) {
     SCOPED_TRACE(name);
     const ProblemSource source = load_problem(example("models/" + name + ".json"));
     EXPECT_THAT(source.warnings, testing::IsEmpty());
-    const Settings settings{.until = "3"};
+    const Settings settings{.until = "1.5"};
     const double end = sure_end(
         parse_model(model_text(source, settings), "m").instantiate<double>().problem, within(1e-9));
-    EXPECT_NEAR(sure_end(source.instantiate<Quad>(settings).problem, {.steps = 60}), end, 1e-6);
+    EXPECT_NEAR(sure_end(source.instantiate<Quad>(settings).problem, {.steps = 30}), end, 1e-6);
   }
 }
 

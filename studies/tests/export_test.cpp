@@ -32,7 +32,7 @@ constexpr const char* every_name = R"json({
     "x[n]": "total(t - 1) + c[n](t - 1/2) + mean(t - 1) + größe",
     "y'": "sum(i, 1, 2, sum(j, i, 2, w[i, j]*p[i, j](t - i))) + u(t - 1)",
     "x[i = 1..n - 1]": "g[i]*hill(x[i + 1], i) + if(i > 1, x[i - 1], total)",
-    "p[i = 1..2, j = i..2]": "c[j] - i", "z": "-z"},
+    "p[i = 1..2, j = i..2]": "c[j] - i", "z": "integral(s, -inf, t, exp(s - t)*y(s)) + integral(s, 0, inf, exp(-s^2)*z)"},
   "history": {"x[i]": "cos(i*t)", "x[2]": "u", "y": "t", "p[i, j]": "i + t*j"},
   "initial": {"z": 2},
   "outputs": ["c", "total/2"],

@@ -152,7 +152,9 @@ bool is_label(std::string_view cell) {
   for (const char* missing : {"na", "n/a", "nan", "inf", "null", "none"}) {
     if (word == missing) return false;
   }
-  return starts_name(character_at(cell, 0).code);
+  const char32_t first = character_at(cell, 0).code;
+  return !cell.empty() && !is_digit(first) && !is_minus(first) &&
+         std::u32string_view(U"+.,#").find(first) == std::u32string_view::npos;
 }
 
 Region whole_region(const Sheet& sheet) {
@@ -178,12 +180,15 @@ Region whole_region(const Sheet& sheet) {
   }
   // A first column that the header leaves without a name numbers the rows.
   const bool is_unnamed = header.cells.size() == region.width && header[first].empty();
-  if (!rows.empty() &&
-      (is_unnamed || std::all_of(rows.begin(), rows.end(),
-                                 [&](const SheetRow& row) { return is_label(row[first]); })))
-    ++first;
-  for (std::size_t column = first; column < region.width; ++column)
-    region.columns.push_back(column);
+  for (std::size_t column = first + (is_unnamed ? 1 : 0); !rows.empty() && column < region.width;
+       ++column) {
+    const auto has_text = [&](const SheetRow& row) {
+      return row[column].empty() || is_label(row[column]);
+    };
+    const bool is_at_edge = column == first || column + 1 == region.width;
+    if (!is_at_edge || !std::all_of(rows.begin(), rows.end(), has_text))
+      region.columns.push_back(column);
+  }
   return region;
 }
 

@@ -73,6 +73,13 @@ static double rfde_bisect(double (*g)(rfde_frame, double), rfde_frame c, double 
 
 /* A plain adaptive rule, for kernels that are not narrow. */
 static double rfde_integral(double (*g)(rfde_frame, double), rfde_frame c, double a, double b) {
+  if (isinf(a)) return -rfde_integral(g, c, b, a);
+  if (isinf(b)) { /* Spans that double, until one adds nothing. */
+    double total = 0, part = 1, near = 0, far = copysign(1.0 / 1024, b);
+    for (; fabs(far) < 1e30 && fabs(part) >= 1e-15 * fabs(total); near = far, far *= 2)
+      total += part = rfde_integral(g, c, a + near, a + far);
+    return total;
+  }
   const double whole = rfde_gauss(g, c, a, b), size = fabs((b - a) * g(c, a + 0.382 * (b - a)));
   return rfde_bisect(g, c, a, b, whole, 1e-13 * (fabs(whole) + size), 20);
 }
@@ -177,6 +184,7 @@ class CWriter final : public CodeWriter {
  private:
   [[nodiscard]] std::string context() const override { return "c."; }
   [[nodiscard]] std::string prefix() const override { return "rfde_"; }
+  [[nodiscard]] std::string infinity_literal() const override { return "HUGE_VAL"; }
   [[nodiscard]] std::string local(std::size_t place) const override {
     return "c.v[" + std::to_string(place) + "]";
   }

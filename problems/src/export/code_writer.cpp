@@ -18,6 +18,7 @@ Phrase CodeWriter::write(const Expr& expr) {
     return {of_symbol(expr, number)};
   if (expr.kind == Expr::Kind::name) {
     if (const auto place = scope_.local(expr.text)) return {local(*place)};
+    if (expr.text == "inf") return {infinity_literal()};
     if (expr.text == "t") return {context() + "t"};
     return {literal(expr.text == "pi" ? std::numbers::pi : std::numbers::e)};
   }

@@ -62,6 +62,7 @@ class CodeWriter {
   /// Such as "c." in front of t and x, and "rfde_" in front of the names of helpers.
   [[nodiscard]] virtual std::string context() const = 0;
   [[nodiscard]] virtual std::string prefix() const = 0;
+  [[nodiscard]] virtual std::string infinity_literal() const = 0;
   [[nodiscard]] virtual std::string local(std::size_t place) const = 0;
   /// The first arguments of a function of the model: for now or, if it is given, for that time.
   [[nodiscard]] virtual std::string frame(const std::string& time) const = 0;

@@ -144,7 +144,8 @@ class LatexWriter {
     }
     if (const std::size_t number = scope_.symbol(expr); number != no_symbol)
       return {of_symbol(expr, model_.symbols[number])};
-    if (expr.kind == Expr::Kind::name) return {latex_name(expr.text)};
+    if (expr.kind == Expr::Kind::name)
+      return {expr.text == "inf" && !scope_.local(expr.text) ? "\\infty " : latex_name(expr.text)};
     if (is_sum(expr)) {
       std::string text;
       for (std::size_t i = 0; i < expr.args.size(); ++i) text += term(expr, i);

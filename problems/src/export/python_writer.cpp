@@ -42,6 +42,14 @@ constexpr const char* python_integral = R"(
 
 def _integral(g: Callable[[float], float], start: float, end: float) -> float:
     """A plain adaptive rule, for kernels that are not narrow."""
+    if math.isinf(start):
+        return -_integral(g, end, start)
+    if math.isinf(end):  # Spans that double, until one adds nothing.
+        total, part, near, far = 0.0, 1.0, 0.0, math.copysign(1 / 1024, end)
+        while abs(far) < 1e30 and abs(part) >= 1e-15 * abs(total):
+            part = _integral(g, start + near, start + far)
+            total, near, far = total + part, far, 2 * far
+        return total
 
     def gauss(a: float, b: float) -> float:
         m, half = (a + b) / 2, (b - a) / 2
@@ -139,6 +147,7 @@ class PythonWriter final : public CodeWriter {
  private:
   [[nodiscard]] std::string context() const override { return ""; }
   [[nodiscard]] std::string prefix() const override { return "_"; }
+  [[nodiscard]] std::string infinity_literal() const override { return "math.inf"; }
   [[nodiscard]] std::string local(std::size_t place) const override {
     return "v" + std::to_string(place);
   }

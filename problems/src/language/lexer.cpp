@@ -44,6 +44,10 @@ Token Lexer::next() {
     return {Token::Kind::number, number(), start};
   }
   if (is_superscript(peek())) return {Token::Kind::superscript, superscript(), start};
+  if (peek() == U'∞') {
+    advance();
+    return {Token::Kind::name, "inf", start};
+  }
   if (!starts_name(peek())) return {Token::Kind::symbol, symbol(), start};
   std::string word = name();
   const bool is_operator = word == "and" || word == "or" || word == "not";

@@ -1,4 +1,5 @@
 #include "model/program.hpp"
+#include "model/window_factors.hpp"
 
 #include <algorithm>
 #include <set>
@@ -224,9 +225,12 @@ class Compiler {
 
   Register emit_window(NodeId id) {
     const Node node = graph_[id];
-    const auto [from, to, body] = node.operands;
-    const Register first = emit(from);
-    const Register last = emit(to);
+    const std::optional<WindowFactors> factors = factors_of(graph_, node);
+    const NodeId body =
+        factors ? graph_.apply(Op::multiply, factors->kernel, factors->signal) : node.operands[2];
+    const Register first = emit(node.operands[0]);
+    const Register last = emit(node.operands[1]);
+    emit_invariants(node.operands[2], node.index);
     emit_invariants(body, node.index);
     WindowCode code{shape_of(
         graph_, id, [&](NodeId input) { return is_at_hand(input); },
@@ -247,6 +251,11 @@ class Compiler {
     const std::size_t count = computed_.size();
     const std::vector<std::pair<NodeId, Register>> hidden = hide_variable(body, node.index);
     remember(graph_.variable(node.index), code.variable);
+    if (factors) {
+      code.kernel = emit(factors->kernel);
+      code.kernel_end = next_instruction();
+      code.signal = emit(factors->signal);
+    }
     code.value = emit(body);
     forget_after(count);
     held_.insert(hidden.begin(), hidden.end());

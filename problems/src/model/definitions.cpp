@@ -295,13 +295,21 @@ NodeId Lowering::function_of_time(const Formula& formula) {
 
 std::vector<NodeId> Lowering::equations() {
   std::vector<NodeId> roots(components_.size());
-  const Formula origin{model_.equations_place};
   const Frame frame(*this);
-  context_.formula = &origin;
-  for_range(origin.root, 0, static_cast<int>(roots.size()) - 1, [&](int k) {
-    const Element& element = *components_[k].element;
-    completely([&] { roots[k] = evaluate(*element.rule, element.indices, graph.time(), true); });
-  });
+  for (auto first = components_.begin(); first != components_.end();) {
+    const Rule& rule = *first->element->rule;
+    const auto end = std::find_if(first, components_.end(), [&](const Component& next) {
+      return next.element->rule != &rule;
+    });
+    context_.formula = &rule.formula;
+    for_range(rule.formula.root, static_cast<int>(first - components_.begin()),
+              static_cast<int>(end - components_.begin()) - 1, [&](int k) {
+                completely([&] {
+                  roots[k] = evaluate(rule, components_[k].element->indices, graph.time(), true);
+                });
+              });
+    first = end;
+  }
   return roots;
 }
 

@@ -73,15 +73,23 @@ class Evaluation {
                              r_[code.from],
                              r_[code.to],
                              {inputs.data(), inputs.size()},
-                             past_});
+                             past_,
+                             program_.tail(index)});
   }
 
+  /// Without a `kernel`, the whole expression is sampled throughout the window.
   template <class Expression>
-  WindowValue<T> window(std::size_t at, const Expression& expression) {
+  WindowValue<T> window(std::size_t at, const Expression& expression,
+                        const Integrand<T>* kernel = nullptr) {
     const WindowCode& code = code_.windows[code_.instructions[at].a];
-    if (past_ != nullptr) r_[code.first_lane] = static_cast<double>(PastAccess<T>(*past_).lane());
-    return with_call(at,
-                     [&](const WindowCall<T>& call) { return window_value<T>(call, expression); });
+    const std::size_t lane = past_ != nullptr ? PastAccess<T>(*past_).lane() : 0;
+    r_[code.first_lane] = static_cast<double>(lane);
+    return with_call(at, [&](WindowCall<T> call) {
+      call.kernel = kernel;
+      call.signal = r_ + code.signal;
+      call.lane = lane;
+      return window_value<T>(call, expression);
+    });
   }
   T window(std::size_t at);
   /// Computes a window once more, and calls observe(variable) after each sample.

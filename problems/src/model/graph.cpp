@@ -198,6 +198,15 @@ NodeId Graph::window(Op op, int level, NodeId from, NodeId to, NodeId body) {
   return add({op, {lag(to), lag(from), in_lag}, level});
 }
 
+NodeId Graph::endless_integral(int level, NodeId start, bool ascends, NodeId body) {
+  const NodeId s = variable(level);
+  const NodeId outwards = substitute(body, uses_variable(level),
+                                     {{s, apply(ascends ? Op::add : Op::subtract, start, s)}});
+  return add({Op::integral,
+              {constant(0), constant(std::numeric_limits<Quad>::infinity()), outwards},
+              level});
+}
+
 /// A sum in which t or a variable cancels, written without it.
 NodeId Graph::without_cancellation(NodeId id) {
   const Node node = nodes_[id];

@@ -80,8 +80,11 @@ class Graph {
   NodeId look_up(int table, NodeId time);
   /// If its kernel is written in t - s, that lag becomes the variable.
   NodeId window(Op op, int level, NodeId from, NodeId to, NodeId body);
+  /// Over all that lies above or below `start`. The distance from there becomes the variable.
+  NodeId endless_integral(int level, NodeId start, bool ascends, NodeId body);
 
   [[nodiscard]] const Node& operator[](NodeId id) const { return nodes_[id]; }
+  [[nodiscard]] std::size_t size() const { return nodes_.size(); }
   [[nodiscard]] bool is_constant(NodeId id) const { return nodes_[id].op == Op::constant; }
   [[nodiscard]] Quad value(NodeId id) const { return nodes_[id].form().low; }
   [[nodiscard]] bool has_tables() const { return !tables_.empty(); }

@@ -123,12 +123,13 @@ Roots lower(const Model& model, const Settings& settings, Lowering& lowering, Co
       model.exact.place.fail("the component " + in_quotes(compiled.components[k]) +
                              " is missing from 'exact'");
   }
-  lower_outputs(model.outputs, lowering, compiled, roots);
-  require_new_names(model, compiled);
+  if (settings.outputs.empty()) {
+    lower_outputs(model.outputs, lowering, compiled, roots);
+    require_new_names(model, compiled);
+  }
   for (const auto& [option, text] : settings.outputs) {
     const Rule output = parse_output(text, option);
-    if (whole_symbol(model, output.formula) == no_symbol || lowering.columns_of(output).size() != 1)
-      check_names(model, output.formula, Needs::state);
+    check_names(model, output.formula, Needs::state);
     lower_outputs({output}, lowering, compiled, roots);
   }
   complete_history(model, graph, compiled, roots);

@@ -5,6 +5,7 @@
 #include <rfde/detail/support/text.hpp>
 
 #include "model/program.hpp"
+#include "resolve/tail.hpp"
 
 #include <algorithm>
 
@@ -12,7 +13,8 @@ namespace rfde::detail::inline language {
 namespace {
 
 /// The parts of expressions that are worked out for one model, which takes some seconds.
-constexpr std::size_t most_visits = 10 * max_nodes;
+constexpr std::size_t visits_for_node = 10;
+constexpr std::size_t most_visits = visits_for_node * max_nodes;
 /// One formula nests less deeply than this, and the stack of any thread has room for it.
 constexpr std::size_t deepest_expression = 2500;
 
@@ -68,6 +70,7 @@ NodeId Lowering::named(const Expr& expr) {
   if (is_sum_call(expr)) return sum(expr);
   if (expr.kind == Expr::Kind::call)
     return operation(function_of(*context_.formula, expr).value_or(expr.op), expr.args);
+  if (expr.text == "inf") return graph.constant(std::numeric_limits<Quad>::infinity());
   if (expr.text != "t") {
     static const Quad pi = acos(Quad(-1));
     static const Quad e = exp(Quad(1));
@@ -148,7 +151,27 @@ NodeId Lowering::window(Op op, const std::vector<Expr>& args) {
   const Frame frame(*this);
   ++context_.windows;
   locals_.push_back({&args[0].text, graph.variable(level)});
-  const NodeId result = graph.window(op, level, from, to, lower(args[3]));
+  const NodeId body = lower(args[3]);
+  const auto is_infinite = [&](NodeId end) {
+    return graph.is_constant(end) && isinf(graph.value(end));
+  };
+  if (!is_infinite(from) && !is_infinite(to))
+    return folded(graph.window(op, level, from, to, body));
+
+  const std::size_t offset = args[is_infinite(from) ? 1 : 2].offset;
+  if (op != Op::integral)
+    context_.formula->fail(offset, "only an integral can have an infinite window");
+  if (is_infinite(from) && is_infinite(to))
+    context_.formula->fail(offset, "a window can be infinite only at one end");
+  const auto [start, end] = is_infinite(to) ? std::pair(from, to) : std::pair(to, from);
+  const bool ascends = graph.value(end) > 0;
+  const NodeId outwards = graph.endless_integral(level, start, ascends, body);
+  if (!may_decay(graph, outwards)) context_.formula->fail(offset, lasting_kernel);
+  return ascends == is_infinite(to) ? folded(outwards) : graph.apply(Op::negate, folded(outwards));
+}
+
+/// A window that depends on nothing is a constant.
+NodeId Lowering::folded(NodeId result) {
   if (graph[result].uses != 0) return result;
   Quad value;
   Program<Quad>(compile(graph, {result}))(0, nullptr, &value);
@@ -217,18 +240,27 @@ int Lowering::whole_number(const Expr& expr) {
 
 void Lowering::for_range(const Expr& origin, int first, int last,
                          const std::function<void(int)>& visit) {
-  // One round may be dear, as at a boundary. So many in a row show that the rest cannot fit.
-  constexpr int telling_rounds = 3;
+  // A few rounds may be dear, as at a boundary. So many in a row, at such a cost together, show
+  // that the rest cannot fit.
+  constexpr int telling_rounds = 8;
+  constexpr std::size_t telling_cost = most_visits / 50;
   if (long{last} - first >= max_elements) {
     context_.formula->fail(origin.offset,
                            "the range " + std::to_string(first) + ".." + std::to_string(last) +
                                " is longer than the limit of " + std::to_string(max_elements));
   }
-  for (int index = first, dear = 0; index <= last; ++index) {
-    const std::size_t before = visits_++;
+  int dear_rounds = 0;
+  std::size_t dear_cost = 0;
+  for (int index = first; index <= last; ++index) {
+    const std::size_t visits = visits_++;
+    const std::size_t nodes = graph.size();
     visit(index);
-    dear = (visits_ - before) * (last - index) > 2 * most_visits ? dear + 1 : 0;
-    if (dear == telling_rounds || visits_ > most_visits) fail_too_large(origin);
+    const std::size_t cost = std::max(visits_ - visits, visits_for_node * (graph.size() - nodes));
+    const bool is_dear = cost * (last - index) > 2 * most_visits;
+    dear_rounds = is_dear ? dear_rounds + 1 : 0;
+    dear_cost = is_dear ? dear_cost + cost : 0;
+    if ((dear_rounds >= telling_rounds && dear_cost >= telling_cost) || visits_ > most_visits)
+      fail_too_large(origin);
   }
 }
 

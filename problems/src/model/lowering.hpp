@@ -81,6 +81,7 @@ class Lowering {
   NodeId look_up(const Expr& expr, std::size_t number, NodeId time);
   NodeId operation(Op op, const std::vector<Expr>& args);
   NodeId window(Op op, const std::vector<Expr>& args);
+  NodeId folded(NodeId result);
   NodeId sum(const Expr& expr);
   Element& element(const Expr& expr, std::size_t number);
   int whole_number(const Expr& expr);

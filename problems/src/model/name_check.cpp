@@ -87,7 +87,8 @@ class NameCheck {
   /// For a local variable or a word of the language. True if it binds a variable.
   bool check_word(const Expr& expr) {
     const std::string& word = expr.text;
-    if (expr.kind == Expr::Kind::name && !is_declared(word) && word != "e") fail_unknown_name(expr);
+    if (expr.kind == Expr::Kind::name && !is_declared(word) && word != "e" && word != "inf")
+      fail_unknown_name(expr);
     if (!expr.indices.empty()) {
       formula_->fail(expr.offset,
                      in_quotes(word) +

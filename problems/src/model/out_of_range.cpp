@@ -90,6 +90,7 @@ std::vector<Register> Evaluation<T>::sources(Register where) const {
     const Register end = r_[a] != 0 ? b - 1 : code_.instructions[b - 1].b;
     return {code_.instructions[end - 1].a};
   }
+  if (is_window(op) && code_.windows[a].shape.is_endless) return {};
   if (is_window(op)) return {code_.windows[a].from, code_.windows[a].to};
   if (op == Op::now) return {};
   return takes_two(op) ? std::vector{a, b} : std::vector{a};

@@ -2,6 +2,7 @@
 
 #include <rfde/detail/integer_power.hpp>
 
+#include "model/endless_window.hpp"
 #include "model/evaluation.hpp"
 
 #include <boost/container/static_vector.hpp>
@@ -16,6 +17,7 @@ Program<T>::Program(Code code) : code_(std::move(code)) {
     constants_.emplace_back(where, static_cast<T>(value));
   for (const WindowCode& window : code_.windows) {
     std::optional<Division<T>>& division = divisions_.emplace_back();
+    tails_.push_back(prepare_tail<T>(window.shape));
     if (!window.range) continue;
     division = divide<T>(window.shape, static_cast<T>(window.range->first),
                          static_cast<T>(window.range->second), {});
@@ -114,7 +116,15 @@ void Evaluation<T>::run(std::size_t first, std::size_t last) {
 template <class T>
 T Evaluation<T>::window(std::size_t at) {
   const auto expression = sampler(at);
-  return window(at, expression).value;
+  const WindowCode& code = code_.windows[code_.instructions[at].a];
+  if (code.kernel_end == no_instruction) return window(at, expression).value;
+  const auto kernel_at = [&](const T& point) -> T {
+    r_[code.variable] = point;
+    run(at + 1, code.kernel_end);
+    return r_[code.kernel];
+  };
+  const Integrand<T> kernel(&kernel_at);
+  return window(at, expression, &kernel).value;
 }
 
 template class Evaluation<double>;

@@ -4,6 +4,7 @@
 #include <rfde/past.hpp>
 
 #include "model/graph.hpp"
+#include "resolve/tail.hpp"
 #include "resolve/window_shape.hpp"
 
 #include <mutex>
@@ -40,6 +41,11 @@ struct WindowCode {
   Register variable = 0;
   Register value = 0;
   Register first_lane = 0;  ///< Holds the lane at which the window began to read.
+  /// If `value` is their product, see WindowFactors: their registers, and the instruction before
+  /// which the kernel is known.
+  Register kernel = 0;
+  Register signal = 0;
+  Register kernel_end = no_instruction;
   /// If the kernel is fixed: a range of the variable that can be divided once and for all.
   std::optional<std::pair<Quad, Quad>> range{};
 };
@@ -68,6 +74,12 @@ struct Surroundings {
 Code compile(Graph& graph, const std::vector<NodeId>& roots,
              const Surroundings* surroundings = nullptr);
 
+template <class T>
+struct PreparedTail {
+  Tail tail;
+  std::vector<Division<T>> divisions;  ///< Of its first spans, if the kernel is fixed.
+};
+
 /// For double and Quad. Any number of threads may run it.
 template <class T>
 class Program {
@@ -89,6 +101,10 @@ class Program {
     const std::optional<Division<T>>& prepared = divisions_[window];
     return prepared ? &*prepared : nullptr;
   }
+  /// Null unless that window is endless, and its kernel always decays alike.
+  [[nodiscard]] const PreparedTail<T>* tail(std::size_t window) const {
+    return tails_[window].get();
+  }
 
  private:
   void run(T* registers, const Past<T>* past, T* out) const;
@@ -96,6 +112,7 @@ class Program {
   Code code_;
   std::vector<std::pair<Register, T>> constants_;
   std::vector<std::optional<Division<T>>> divisions_;
+  std::vector<std::shared_ptr<const PreparedTail<T>>> tails_;
   /// Registers of a large program that no thread is using. They still hold the constants.
   mutable std::vector<std::vector<T>> spare_registers_;
   mutable std::mutex mutex_;

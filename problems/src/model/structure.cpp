@@ -174,7 +174,7 @@ Delays find_delays(Graph& graph, const std::vector<NodeId>& equations) {
     const Form& form = graph[when].form();
     const bool follows_t = form.slopes == decltype(form.slopes){Quad(1)} && !isnan(form.low);
     const bool is_fixed = form.is_linear_in_time() && (follows_t || form.time_slope() == 0);
-    delays.all_constant = delays.all_constant && is_fixed;
+    delays.all_constant = delays.all_constant && (is_fixed || (form.rest == 0 && isinf(form.low)));
     if (is_fixed && follows_t && form.low < 0) constant.insert(-form.low);
     // A delay that only approaches its bound may pass it by rounding.
     const Quad reach = -form.low * (form.rest == 0 ? 1 : 1 + 1e-9);

@@ -2,6 +2,9 @@
 
 #include <rfde/detail/past/window_impl.hpp>
 
+#include "model/block_cover.hpp"
+#include "model/endless_window.hpp"
+
 #include <boost/container/small_vector.hpp>
 
 #include <algorithm>
@@ -275,6 +278,26 @@ class CutWindow {
   bool complete_;
 };
 
+WindowValue<double> integral_by_blocks(const WindowCall<double>& call,
+                                       const Integrand<double>& expression, double other_size) {
+  WindowCall<double> part = call;
+  if (call.to < call.from) std::swap(part.from, part.to);
+  std::optional<Division<double>> division;
+  if (call.prepared == nullptr || part.from < call.prepared->from || call.prepared->to < part.to)
+    part.prepared = &division.emplace(divide(call.shape, part.from, part.to, call.inputs));
+  if (!part.prepared->complete) return CutWindow<double>(call).integral(expression);
+  BlockCover cover = cover_with_blocks(part, expression, other_size);
+  // A window must use the same lanes whatever covers it.
+  if (cover.gaps.empty()) expression((part.from + part.to) / 2);
+  for (const auto& gap : cover.gaps) {
+    std::tie(part.from, part.to) = gap;
+    const WindowValue<double> rest = CutWindow<double>(part).integral(expression);
+    if (!std::isfinite(rest.value)) return rest;
+    cover.value += rest.value;
+  }
+  return {call.to < call.from ? -cover.value : cover.value};
+}
+
 }  // namespace
 
 template <class T>
@@ -293,7 +316,7 @@ bool open_window(const WindowCall<T>& call) {
     past.watch(time, shape.is_integral ? 2 : 1);
   };
   watch(call.from);
-  watch(call.to);
+  if (!shape.is_endless) watch(call.to);
   for (const WindowTest& test : shape.tests) {
     if (!test.is_switch || test.at_integers || test.table || test.slope.rough == 0) continue;
     const T point = -test.origin(call.inputs) / test.slope.template as<T>();
@@ -310,18 +333,40 @@ WindowValue<T> cut_and_compute(const WindowCall<T>& call, const Integrand<T>& ex
     const T value = expression(call.to);
     return {call.shape.is_integral ? T(0) : value};
   }
-  const CutWindow<T> window(call);
-  return call.shape.is_integral ? window.integral(expression) : window.maximum(expression);
+  if (call.shape.is_endless) return endless_integral(call, expression);
+  return call.shape.is_integral ? finite_integral(call, expression, T(0))
+                                : CutWindow<T>(call).maximum(expression);
+}
+
+template <class T>
+WindowValue<T> finite_integral(const WindowCall<T>& call, const Integrand<T>& expression,
+                               const T& other_size) {
+  // Blocks have too few points for a wider type.
+  if constexpr (std::is_same_v<T, double>) {
+    if (suits_blocks(call)) return integral_by_blocks(call, expression, other_size);
+  }
+  return CutWindow<T>(call).integral(expression);
 }
 
 template <class T>
 std::vector<WeightedPoint<T>> rough_rule(const WindowCall<T>& call) {
   if (call.from == call.to) return {{call.to, 0}};
-  return CutWindow<T>(call).rough_rule();
+  if (!call.shape.is_endless) return CutWindow<T>(call).rough_rule();
+  constexpr double left_out = 1e-5;
+  std::vector<WeightedPoint<T>> rule;
+  for (const WindowCall<T>& span : leading_spans(call, left_out)) {
+    const std::vector<WeightedPoint<T>> part = CutWindow<T>(span).rough_rule();
+    rule.insert(rule.end(), part.begin(), part.end());
+  }
+  return rule;
 }
 
 template std::vector<WeightedPoint<double>> rough_rule(const WindowCall<double>&);
 template std::vector<WeightedPoint<Quad>> rough_rule(const WindowCall<Quad>&);
+template WindowValue<double> finite_integral(const WindowCall<double>&, const Integrand<double>&,
+                                             const double&);
+template WindowValue<Quad> finite_integral(const WindowCall<Quad>&, const Integrand<Quad>&,
+                                           const Quad&);
 template bool open_window(const WindowCall<double>&);
 template bool open_window(const WindowCall<Quad>&);
 template WindowValue<double> cut_and_compute(const WindowCall<double>&, const Integrand<double>&);

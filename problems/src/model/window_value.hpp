@@ -5,7 +5,7 @@
 #include <rfde/past.hpp>
 
 #include "model/past_access.hpp"
-#include "resolve/window_shape.hpp"
+#include "model/program.hpp"
 
 #include <span>
 #include <vector>
@@ -22,6 +22,12 @@ struct WindowCall {
   std::span<const T> inputs;
   /// Null outside the equations. No doubt can then be cast, so a doubtful value is NaN.
   const Past<T>* past;
+  const PreparedTail<T>* tail = nullptr;
+  /// If the expression is a kernel times a signal: the kernel alone, where a sample of the
+  /// expression leaves the signal, and a lane of the window's own that can keep its blocks.
+  const Integrand<T>* kernel = nullptr;
+  const T* signal = nullptr;
+  std::size_t lane = 0;
 };
 
 template <class T>
@@ -42,6 +48,12 @@ bool open_window(const WindowCall<T>& call);
 template <class T>
 WindowValue<T> cut_and_compute(const WindowCall<T>& call, const Integrand<T>& expression);
 
+/// The same for an integral with finite ends that differ. It may be a part of a longer one, whose
+/// other parts have `other_size`.
+template <class T>
+WindowValue<T> finite_integral(const WindowCall<T>& call, const Integrand<T>& expression,
+                               const T& other_size);
+
 template <class T>
 struct WeightedPoint {
   T point;
@@ -55,7 +67,8 @@ std::vector<WeightedPoint<T>> rough_rule(const WindowCall<T>& call);
 template <class T, class Expression>
 WindowValue<T> window_value(const WindowCall<T>& call, const Expression& expression) {
   using std::isfinite;
-  if (!isfinite(call.from) || !isfinite(call.to)) return {not_a_number<T>()};
+  if (!isfinite(call.from) || !(isfinite(call.to) || call.shape.is_endless))
+    return {not_a_number<T>()};
   if (call.past == nullptr) return cut_and_compute(call, Integrand<T>(&expression));
   if (!open_window(call)) return {not_a_number<T>(), unsettled_integral};
   WindowValue<T> result{};

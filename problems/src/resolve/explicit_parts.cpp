@@ -1,6 +1,7 @@
 #include "resolve/explicit_parts.hpp"
 
 #include "resolve/curves.hpp"
+#include "resolve/tail.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -96,6 +97,7 @@ std::vector<NodeId> with_windows_unfolded(
       std::vector<NodeId> places =
           landmarks && is_first_round ? landmarks(id) : std::vector<NodeId>{};
       places.insert(places.end(), {node.operands[0], node.operands[1]});
+      if (is_endless(graph, node)) places.pop_back();
       for (const NodeId place : places) {
         roots.push_back(graph.substitute(node.operands[2], uses_variable(node.index),
                                          {{graph.variable(node.index), place}}));

@@ -4,6 +4,7 @@
 
 #include "resolve/explicit_parts.hpp"
 #include "resolve/survey.hpp"
+#include "resolve/tail.hpp"
 #include "resolve/window_shape.hpp"
 
 #include <algorithm>
@@ -64,9 +65,11 @@ class ForcingGuide final : public Guide<T> {
 };
 
 /// The points at which a window's kernel has its features, if those do not move.
-std::vector<NodeId> kernel_landmarks(Graph& graph, NodeId window, const Quad& t0,
-                                     const Quad& t_end) {
-  const auto range = range_of_variable(graph, window, t0, t_end);
+std::vector<NodeId> kernel_landmarks(Graph& graph, NodeId window, const HistoryFeatures& history,
+                                     const Quad& t0, const Quad& t_end) {
+  const auto range = is_endless(graph, graph[window])
+                         ? std::pair<Quad, Quad>(0, t_end - t0 + history.likely_reach())
+                         : range_of_variable(graph, window, t0, t_end);
   if (!range) return {};
   const WindowShape shape = shape_of(
       graph, window, [](NodeId) { return false; }, nullptr);
@@ -136,7 +139,7 @@ Forcing find_forcing(Graph& graph, const std::vector<NodeId>& equations, History
   std::vector<NodeId> roots =
       with_windows_unfolded(graph, equations, uses_time | uses_state, [&](NodeId window) {
         return graph[window].index == 0 && has_moving_features(graph, window, history)
-                   ? kernel_landmarks(graph, window, t0, t_end)
+                   ? kernel_landmarks(graph, window, history, t0, t_end)
                    : std::vector<NodeId>{};
       });
   Forcing forcing;

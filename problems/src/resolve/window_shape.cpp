@@ -3,6 +3,7 @@
 #include "resolve/crossings.hpp"
 #include "resolve/explicit_parts.hpp"
 #include "resolve/survey.hpp"
+#include "resolve/tail.hpp"
 
 #include <algorithm>
 #include <map>
@@ -32,11 +33,15 @@ class ShapeBuilder {
                                   [&](NodeId id) { return is_window(graph[id].op); });
   }
 
-  WindowShape build(HistoryFeatures* history) {
+  WindowShape build(const Node& window, HistoryFeatures* history) {
     const std::vector<NodeId> features = parts_.features();
     shape_.kernel = Curves(graph_, features, variable_, shape_.inputs);
     add_tests(features);
     shape_.kernel_is_fixed = shape_.inputs.empty();
+    shape_.is_endless = is_endless(graph_, window);
+    if (shape_.is_endless)
+      shape_.envelope =
+          Curves(graph_, {envelope_of(graph_, window, parts_)}, variable_, shape_.inputs);
     if (history != nullptr) add_reads(*history);
     return std::move(shape_);
   }
@@ -153,7 +158,7 @@ void find_cuts(Survey& survey, Division<T>& division) {
 WindowShape shape_of(Graph& graph, NodeId window, const std::function<bool(NodeId)>& is_known,
                      HistoryFeatures* history) {
   const Node node = graph[window];
-  return ShapeBuilder(graph, node, is_known).build(history);
+  return ShapeBuilder(graph, node, is_known).build(node, history);
 }
 
 std::optional<std::pair<Quad, Quad>> range_of_variable(const Graph& graph, NodeId window,

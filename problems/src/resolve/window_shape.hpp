@@ -44,7 +44,9 @@ struct WindowShape {
   Curves kernel;
   std::vector<WindowTest> tests;
   std::vector<WindowRead> reads;  ///< Those that are direct and linear come first.
+  Curves envelope;                ///< Of an endless window; see envelope_of.
   bool is_integral = true;
+  bool is_endless = false;
   bool is_nested = false;       ///< It lies within a window, or holds one.
   bool kernel_is_fixed = true;  ///< Neither `kernel` nor `tests` has an input.
 };

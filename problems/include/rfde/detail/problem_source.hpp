@@ -23,7 +23,7 @@ using Parameters = std::vector<std::pair<std::string, std::string>>;
 struct Settings {
   Parameters parameters{};
   std::optional<std::string> until{};
-  /// Of a model file: expressions to follow its own outputs, with the option that gave each.
+  /// Of a model file: expressions in place of its own outputs, with the option that gave each.
   Parameters outputs{};
 };
 

@@ -86,6 +86,8 @@ class Reader {
 
   [[nodiscard]] const Trajectory<T>& past() const { return past_; }
   [[nodiscard]] const ReadRules<T>& rules() const { return rules_; }
+  /// If so, the same read may give another value in the next evaluation.
+  [[nodiscard]] bool is_disturbed() const { return disturbance_ != nullptr; }
   [[nodiscard]] const Reads<T>& reads() const { return reads_; }
 
   /// Begins a new attempt. It must be called after the pieces were moved, before any read.
