@@ -55,6 +55,21 @@ void check_outputs(const Arguments& given, const Request& request) {
                "gnuplot was not found, and is needed to draw; install it (Debian: gnuplot-nox)");
 }
 
+PlotChoice plot_choice(const Arguments& given) {
+  // A plot has no more styles of line.
+  constexpr std::size_t most_curves = 8;
+  PlotChoice choice{given.text("plot-x"), {}};
+  for (const Argument& curve : given.all("plot-y")) choice.y.push_back(curve.text);
+  if (choice.y.size() > most_curves)
+    given.fail("plot-y", "a plot shows at most " + std::to_string(most_curves) + " curves");
+  if (choice.is_given() && !given.has("plot"))
+    given.fail(choice.y.empty() ? "plot-x" : "plot-y", "this needs --plot FILE");
+  if (given.has("plot-from") && !choice.is_given())
+    given.fail("plot-from", "this needs --plot-x or --plot-y");
+  choice.from = given.number("plot-from", choice.from);
+  return choice;
+}
+
 void write_plot(const std::string& file, const Json& report) {
   for (const std::string& message : plot_solution(report, file)) {
     if (message.starts_with(file + " was not drawn")) throw OutputError(message);
@@ -99,6 +114,7 @@ int run_sweep(const Arguments& given, const Request& request, bool data_only) {
   const auto write_files = [&] {
     if (given.has("csv")) write_atomically(given.text("csv"), report_csv(report));
     if (given.has("out")) write_folder(given.text("out"), request, report);
+    if (given.has("plot") && failures(report).empty()) write_plot(given.text("plot"), report);
   };
   return hand_over(report, write_files, [&] {
     if (!data_only) print_report(given, report, [&] { return report_text(report, Detail::full); });
@@ -114,7 +130,7 @@ int run_solve(const Arguments& given, const Request& request, bool data_only) {
     if (given.has("csv"))
       stream_atomically(given.text("csv"), [&](const Sink& sink) { output.write_csv(sink); });
     if (given.has("out")) write_folder(given.text("out"), request, output);
-    if (given.has("plot")) write_plot(given.text("plot"), output.sketch());
+    if (given.has("plot")) write_plot(given.text("plot"), output.chosen_plot());
   };
   return hand_over(output.summary(), write_files, [&] {
     if (data_only) return;
@@ -129,9 +145,17 @@ Command command_of(const Study& study) {
   const bool has_solution = study.takes("points");
   std::vector<Key> keys = study.keys;
   keys.push_back({"csv", Key::Kind::single, "FILE", "Write the data as CSV; - is standard output"});
-  if (has_solution) {
+  if (has_solution || study.takes("vary")) {
     keys.push_back({"plot", Key::Kind::single, "FILE",
-                    "Draw the solution as .svg or .pdf; - is SVG on standard output"});
+                    "Draw the result as .svg or .pdf; - is SVG on standard output"});
+  }
+  if (has_solution) {
+    keys.push_back(
+        {"plot-y", Key::Kind::list, "EXPRESSION,...", "What to draw, such as x,y or x + y"});
+    keys.push_back({"plot-x", Key::Kind::single, "EXPRESSION",
+                    "What to draw it against, such as 'x(t - 17)' (default: t)"});
+    keys.push_back({"plot-from", Key::Kind::single, "T",
+                    "With one of these two: the time from which to draw"});
   }
   keys.push_back({"out", Key::Kind::single, "DIR",
                   "Add the report, its tables and its figures to that folder"});
@@ -140,6 +164,7 @@ Command command_of(const Study& study) {
       throw InputError("a " + key + " is needed; `rfde " + key + "s` lists them");
     Request request = make_request(study.name, given);
     request.interruptible = true;
+    request.plot = plot_choice(given);
     const bool data_only = claims_standard_output(given, {"csv", "plot"});
     check_outputs(given, request);
     return (has_solution ? run_solve : run_sweep)(given, request, data_only);

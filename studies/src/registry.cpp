@@ -84,6 +84,20 @@ std::vector<Study> make_studies() {
         {"max-step", single, "H", "The longest adaptive step"},
         max_steps, set, until, precision},
        "problem", "", read_solve, solve_report, {"rfde.solve"}, solve_text, solve_csv, render::solve_content},
+      {11, "sweep", "Solve for many values of a parameter, and find the extrema of each solution",
+       "rfde sweep mackey-glass --vary tau=2:30:200 --until 3000 --plot diagram.svg",
+       {{"problem", single, "PROBLEM", "A name or a model file"},
+        {"vary", single, "NAME=FROM:TO:COUNT", "The parameter, and its equally spaced values"},
+        {"of", single, "EXPRESSION", "What the extrema are of (default: the first component)"},
+        {"transient", single, "T", "How long after the start they count (default: half of the interval)"},
+        {"method", single, "M", "A name or a method file (default: the solver's choice)"},
+        {"steps", single, "N", "Fixed steps instead of tolerances"},
+        {"rtol", list, "R,...", "Relative tolerance, for all components or for each (default: 1e-6)"},
+        {"atol", list, "A,...", "Absolute tolerance, likewise (default: 1e-6, or rtol if that is smaller)"},
+        {"verify", toggle, "", "Verify each solve; a chaotic one cannot be"},
+        {"max-step", single, "H", "The longest adaptive step"},
+        max_steps, set, until, precision},
+       "problem", "", read_sweep, sweep_report, {"rfde.sweep"}, sweep_text, sweep_csv, render::sweep_content},
   };
   // clang-format on
 }

@@ -30,7 +30,19 @@ struct Point {
 };
 
 struct Curve {
-  enum class Look { marked_line, line, marks, bold_line, guide, shaded, cleared, ticks, bars };
+  enum class Look {
+    marked_line,
+    line,
+    fine_line,
+    marks,
+    dots,
+    bold_line,
+    guide,
+    shaded,
+    cleared,
+    ticks,
+    bars
+  };
   std::string label;  ///< Empty for none.
   Look look = Look::marked_line;
   Style style{};
@@ -90,9 +102,13 @@ Content work_content(const Field& report);
 Content long_run_content(const Field& report);
 Content analysis_content(const Field& report);
 Content solve_content(const Field& report);
+Content sweep_content(const Field& report);
 Content bench_content(const Field& report);
 Content methods_content(const Field& report);
 Content problems_content(const Field& report);
+
+/// The components with these names against the report's "abscissa".
+Figure phase_figure(const Field& report, const Cells& names);
 
 /// "order" for a report of the schema "rfde.order".
 std::string kind_of(const Field& report);

@@ -223,6 +223,8 @@ std::string style_of(const Curve& curve) {
     case Curve::Look::marked_line: return fmt::format("linespoints {} lw 0.9 pt {} ps size", line, mark);
     case Curve::Look::line: return fmt::format("lines {} lw 1.2", line);
     case Curve::Look::marks: return fmt::format("points {} pt {} ps size", colour, mark);
+    case Curve::Look::fine_line: return fmt::format("lines {} lw 0.5", line);
+    case Curve::Look::dots: return fmt::format("points {} pt 7 ps 0.22*size lw 0.1", colour);
     case Curve::Look::bold_line: return "lines lc rgb '#d55e00' lw 2.6";
     case Curve::Look::guide: return "lines lc rgb '#555555' lw 0.7";
     case Curve::Look::shaded: return "filledcurves closed fc rgb '#d5e3ee' fs solid noborder";

@@ -236,7 +236,8 @@ Content solve_content(const Field& report) {
   return {"Solution of " + report["problem"].text(),
           findings,
           {solution_table(report, names)},
-          {solution_figure(report, names)}};
+          {report["abscissa"].is_null() ? solution_figure(report, names)
+                                        : phase_figure(report, names)}};
 }
 
 }  // namespace rfde::detail::render

@@ -59,6 +59,23 @@ void write_json_rows(const SolutionRows& rows, bool states, bool as_digits, cons
   }
 }
 
+/// The chosen expressions stand in for the components. The first may be the abscissa.
+Json with_plotted(Json report, Plotted plotted, bool has_abscissa) {
+  if (has_abscissa) {
+    Json values = Json::array();
+    for (std::vector<double>& row : plotted.rows) {
+      values.push_back(row.front());
+      row.erase(row.begin());
+    }
+    report["abscissa"] = {{"name", plotted.names.front()}, {"values", std::move(values)}};
+    plotted.names.erase(plotted.names.begin());
+  }
+  report["components"] = plotted.names;
+  report["t"] = plotted.times;
+  report["x"] = plotted.rows;
+  return report;
+}
+
 }  // namespace
 
 SolveOutput::SolveOutput(const Request& request)
@@ -70,6 +87,11 @@ Json SolveOutput::whole() const {
   std::vector<std::size_t> all(result_->rows.count);
   std::iota(all.begin(), all.end(), 0);
   return solve_report_with(request_, *result_, all);
+}
+
+Json SolveOutput::chosen_plot() const {
+  if (!request_.plot.is_given()) return sketch();
+  return with_plotted(summary(), result_->plotted, !request_.plot.x.empty());
 }
 
 Json SolveOutput::sketch() const {

@@ -11,6 +11,7 @@ Json order_report(const Request& request);
 Json stiff_report(const Request& request);
 Json work_report(const Request& request);
 Json longrun_report(const Request& request);
+Json sweep_report(const Request& request);
 Json analysis_report(const Request& request);
 Json solve_report(const Request& request);
 

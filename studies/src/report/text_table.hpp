@@ -31,6 +31,7 @@ std::string cell(const Json& value, const std::string& format = ".6g");
 void write_solution_table(const Json& report, const SolutionRows& rows, const Sink& sink);
 
 std::string solve_text(const Json& report, Detail detail);
+std::string sweep_text(const Json& report, Detail detail);
 std::string order_text(const Json& report, Detail detail);
 std::string stiff_text(const Json& report, Detail detail);
 std::string work_text(const Json& report, Detail detail);

@@ -11,6 +11,7 @@ void read_order(const Arguments& arguments, Request& request);
 void read_stiff(const Arguments& arguments, Request& request);
 void read_work(const Arguments& arguments, Request& request);
 void read_solve(const Arguments& arguments, Request& request);
+void read_sweep(const Arguments& arguments, Request& request);
 void read_analyze(const Arguments& arguments, Request& request);
 
 }  // namespace rfde::detail

@@ -142,6 +142,9 @@ Json request_json(const Request& request) {
   put("max-step", request.max_step);
   put("at", request.at);
   put("points", request.points);
+  put("vary", request.sweep.text);
+  put("of", request.sweep.expression);
+  if (request.sweep.transient) all["transient"] = *request.sweep.transient;
   put("ratio", request.ratios);
   put("point", request.point);
 

@@ -21,6 +21,22 @@ Instance<T> instantiate(const NamedProblem& problem) {
   return instance;
 }
 
+/// For a request that read_solve has filled in.
+template <class T>
+Options<T> options_of(const Request& request) {
+  Options<T> options{.method = request.methods.front().method};
+  if (request.steps.empty()) {
+    options.rtol = request.rtol;
+    options.atol = request.atol;
+    options.max_step = request.max_step;
+    options.max_steps = request.max_steps;
+    options.verify = request.verify;
+  } else {
+    options.steps = request.steps.front();
+  }
+  return options;
+}
+
 /// True if f takes an integral or a maximum, whose cost grows with the square of the steps.
 bool has_window(const NamedProblem& problem);
 

@@ -2,7 +2,7 @@
 #include <rfde/detail/interrupt.hpp>
 #include <rfde/detail/parallel.hpp>
 
-#include "columns.hpp"
+#include "expressions.hpp"
 #include "instance.hpp"
 
 namespace rfde::detail {
@@ -42,19 +42,12 @@ template <class T>
 SolveResult solve_in(const Request& request) {
   const NamedProblem& named = request.problems.front();
   Instance<T> instance = named.source->instantiate<T>({named.parameters, named.until});
-  Options<T> options{.method = request.methods.front().method};
+  Options<T> options = options_of<T>(request);
   options.output_times = output_times(request, instance);
-  if (instance.outputs.reads_past) instance.problem.max_delay.reset();
-  if (request.steps.empty()) {
-    options.rtol = request.rtol;
-    options.atol = request.atol;
-    options.max_step = request.max_step;
-    options.max_steps = request.max_steps;
-    options.verify = request.verify;
-  } else {
-    options.steps = request.steps.front();
-    if (instance.problem.t0 < instance.problem.t_end) complete_breaks(named, instance);
-  }
+  const Outputs<T> plotted = plotted_expressions(request, instance.problem);
+  if (instance.outputs.reads_past || request.plot.is_given()) instance.problem.max_delay.reset();
+  if (options.steps > 0 && instance.problem.t0 < instance.problem.t_end)
+    complete_breaks(named, instance);
   options.progress = [&, &problem = instance.problem](const T& t) {
     Progress::reached(static_cast<double>((t - problem.t0) / (problem.t_end - problem.t0)));
     return !Interrupt::requested();
@@ -74,6 +67,8 @@ SolveResult solve_in(const Request& request) {
   // A grid of our own choosing ends where the solution does.
   set_columns(kept, instance.outputs, options,
               request.at.empty() && (times.empty() || times.back() < solution.t_end()), result);
+  if (request.plot.is_given())
+    result.plotted = plotted_along(solution, plotted, options, request.plot.from);
   result.evaluations = solution.counters().evaluations;
   result.steps = solution.counters().steps;
   result.rejected = solution.counters().rejected;

@@ -8,6 +8,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <limits>
 #include <map>
 #include <memory>
 #include <optional>
@@ -109,6 +110,25 @@ struct Rerun {
   bool quad = false;
 };
 
+struct ParameterSweep {
+  std::string text;  ///< As in tau=2:30:200.
+  std::string parameter;
+  double from = 0;
+  double to = 0;
+  std::size_t count = 0;
+  std::string expression;           ///< Empty for the first component.
+  std::optional<double> transient;  ///< By default half of the interval.
+};
+
+/// Expressions for the axes of a solution's plot. An empty `x` is the time.
+struct PlotChoice {
+  std::string x;
+  std::vector<std::string> y;
+  double from = -std::numeric_limits<double>::infinity();
+
+  [[nodiscard]] bool is_given() const { return !x.empty() || !y.empty(); }
+};
+
 /// Each study reads the fields that its keys set. Defaults are filled in.
 struct Request {
   std::string study;
@@ -145,6 +165,8 @@ struct Request {
   std::size_t points = 0;
   /// Not a key: Ctrl-C ends the solve with the part computed, and not the process.
   bool interruptible = false;
+  PlotChoice plot;  ///< No key either.
+  ParameterSweep sweep;
 
   std::vector<double> ratios, point;
 };

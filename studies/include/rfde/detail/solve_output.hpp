@@ -19,6 +19,8 @@ class SolveOutput {
   [[nodiscard]] Json summary() const;
   /// The report with enough rows that its plot looks the same.
   [[nodiscard]] Json sketch() const;
+  /// The same, or with the expressions that the request chooses in place of the components.
+  [[nodiscard]] Json chosen_plot() const;
   [[nodiscard]] Json whole() const;
 
   /// These give what report_csv, json_text and report_text would give for the whole report.

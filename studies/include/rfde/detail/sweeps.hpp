@@ -101,6 +101,13 @@ struct ErrorCurve {
   Growth growth;
 };
 
+/// The expressions of a PlotChoice along a solution.
+struct Plotted {
+  std::vector<std::string> names;
+  std::vector<double> times;
+  std::vector<std::vector<double>> rows;
+};
+
 struct SolveResult {
   std::vector<std::string> components, warnings;
   std::string status, message;
@@ -108,6 +115,7 @@ struct SolveResult {
   double t_end = 0;
   std::vector<double> x_end;
   SolutionRows rows;
+  Plotted plotted;
   std::size_t evaluations = 0;
   std::size_t steps = 0;
   std::size_t rejected = 0;
