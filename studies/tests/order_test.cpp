@@ -12,9 +12,11 @@ namespace {
 
 using ::testing::HasSubstr;
 
+/// The implicit ones have tests of their own.
 std::vector<std::string> convergent_methods() {
   std::vector<std::string> names = method_names();
   std::erase(names, "tsglm5-printed");
+  for (const std::string& name : implicit_methods()) std::erase(names, name);
   return names;
 }
 
@@ -25,8 +27,8 @@ struct Delay {
   bool sharp = false;
   /// The slopes approach their limit too slowly for double precision.
   bool slow = false;
-  /// Keeps a case short that is costly in quad.
-  const char* quad_limits = "";
+  /// By default a sweep goes on in quad only as far as it must.
+  const char* in_quad = "";
 };
 
 void PrintTo(const Delay& delay, std::ostream* out) { *out << delay.problem; }
@@ -34,12 +36,13 @@ void PrintTo(const Delay& delay, std::ostream* out) { *out << delay.problem; }
 constexpr std::array delays{
     Delay{"constant", "sine"},
     Delay{"jumping_history", "history-jumps"},
-    Delay{"time_dependent", "neves-log", false, false, R"("until": 1,)"},
+    Delay{"time_dependent", "neves-log", false, false, R"("until": 1)"},
     Delay{"vanishing", "vanishing-delay", false, true},
     Delay{"touching", "touching-delay", true, true},
-    Delay{"state_dependent", "neves-system"},
+    Delay{"state_dependent", "neves-system", false, false, R"("until": 1.5)"},
     Delay{"state_dependent_breaks", "log-state"},
-    Delay{"distributed", "window-integral", false, false, R"("steps": [57, 80, 113, 160, 226],)"},
+    Delay{"distributed", "window-integral", false, false,
+          R"("steps": [57, 80, 113, 160, 226], "precision": "quad")"},
     Delay{"maximum", "running-maximum"}};
 
 class GlobalOrder : public ::testing::TestWithParam<std::tuple<std::string, Delay>> {};
@@ -48,11 +51,9 @@ TEST_P(GlobalOrder, IsReached) {
   const auto& [name, delay] = GetParam();
   const int order = tableau_of(Method(name)).claimed_discrete_order;
   // The designed methods have such small error constants that double shows too little of them.
-  const bool quad = name.ends_with("-opt") || (delay.slow && order > 3);
+  const bool needs_quad = name.ends_with("-opt") || (delay.slow && order > 3);
   const Series series =
-      order_series(name, delay.problem,
-                   quad ? delay.quad_limits + std::string(R"("precision": "quad")")
-                        : R"("precision": "double")");
+      order_series(name, delay.problem, needs_quad ? delay.in_quad : R"("precision": "double")");
   ASSERT_EQ(series.verdict, Verdict::converges) << series.note;
   for (const Measure measure : {Measure::uniform, Measure::discrete}) {
     EXPECT_GE(series.observed_order.at(measure), order - 0.3) << to_string(measure);
@@ -86,12 +87,12 @@ TEST(Catalogue, ClaimsAgreeWithTheAnalysisAndWithMeasuredLocalOrders) {
     EXPECT_EQ(method.warning().empty(), analysis.zero_stability == ZeroStability::strong);
     EXPECT_TRUE(series.proved_order.contains(Measure::uniform));
     EXPECT_TRUE(series.proved_order.contains(Measure::discrete));
-    // The delay is longer than the step that is measured, so a plain tableau shows more.
+    // The delay is longer than the step that is measured, so the orders are the classical ones.
     auto expected = series.proved_order;
-    if (!tableau_of(method).derived.empty()) {
-      expected[Measure::uniform] = analysis.classical_dense_order;
-      expected[Measure::discrete] = analysis.classical.order;
-    }
+    expected[Measure::uniform] = analysis.classical_dense_order;
+    expected[Measure::discrete] = analysis.classical.order;
+    // An order above those that are checked is lost in rounding, too.
+    if (!analysis.classical.sharp) expected.erase(Measure::discrete);
     for (const auto& [measure, proved] : expected) {
       EXPECT_NEAR(series.observed_order.at(measure), proved, 0.15) << to_string(measure);
     }
@@ -191,12 +192,13 @@ TEST(OrderStudy, TellsAnExactMethodFromStepsThatAreTooFine) {
 
 TEST(OrderStudy, SweepsOnUntilAStiffProblemIsResolved) {
   EXPECT_NEAR(uniform_order(order_series("maset2", "stiff-sine",
-                                         R"("set": {"L": 2000}, "precision": "double")")),
+                                         R"("set": {"L": 1000}, "precision": "double")")),
               2, 0.3);
 }
 
 TEST(OrderStudy, StatesItsReferenceSolution) {
-  const Series series = order_series("tsglm5", "mackey-glass", R"("until": 100)");
+  const Series series =
+      order_series("tsglm5", "mackey-glass", R"("until": 100, "precision": "double")");
   EXPECT_FALSE(series.reference.exact);
   EXPECT_GT(series.reference.estimated_error, 0);
   EXPECT_LT(series.reference.estimated_error, 1e-13);

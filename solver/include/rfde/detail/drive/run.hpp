@@ -38,6 +38,7 @@ Record<T> run_in_no_time(const Task<T>& task, StateFunction<T> history, const Op
 template <class T>
 Record<T> run(const Task<T>& task, StateFunction<T> history, const Options<T>& options) {
   validate(task.problem, task.dimension);
+  validate(task.sparsity, task.dimension);
   validate(options, task.problem, task.dimension);
   if (task.problem.t_end == task.problem.t0)
     return run_in_no_time(task, std::move(history), options);
