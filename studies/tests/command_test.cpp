@@ -16,8 +16,9 @@ class TheCommand : public CommandFixture {
 };
 
 TEST_F(TheCommand, HasHelpWithAnExampleForEveryCommand) {
-  for (const std::string name : {"solve", "methods", "problems", "order", "stiff", "longrun",
-                                 "work", "analyze", "run", "report", "check", "compare"}) {
+  for (const std::string name :
+       {"solve", "sweep", "methods", "problems", "order", "stiff", "longrun", "work", "analyze",
+        "run", "report", "check", "compare"}) {
     EXPECT_THAT(rfde("--help").out, HasSubstr("\n  " + name + " "));
     const Result help = rfde(name + " --help");
     EXPECT_EQ(help.status, 0);

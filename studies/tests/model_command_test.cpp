@@ -15,7 +15,7 @@ class ModelCommand : public CommandFixture {
     write("in.csv", "Inflow\n\nHour;Litres\n0;0\n1;2\n2,5;3\n4;1\n");
     write("tank.json",
           R"json({"data": {"inflow": {"file": "in.csv", "time": "hour", "value": "litres"}},
-      "define": {"gain": "v - v(t - 1)"}, "equations": {"v": "inflow"}, "outputs": ["gain"],
+      "define": {"gain": "v - v(t - 1)"}, "equations": {"v": "inflow + 0*v(0)"}, "outputs": ["gain"],
       "history": 0, "interval": [0, 4]})json");
     // x = a sin(t) and y = 1/(1 - b t), which blows up for a > 2.
     write("wave.json",

@@ -55,6 +55,8 @@ std::vector<Request> sample_requests() {
       request_for("stiff", "sdirk4", "stiff-sine",
                   R"("z": -1e6, "steps": [10, 20, 40], "z-values": -9)"),
       request_for("solve", "auto", "robertson", R"("points": 3)"),
+      request_for("sweep", "auto", "mackey-glass",
+                  R"("vary": "tau=-1:9:3", "until": 200, "verify": true)"),
       request_for("work", "maset4", "log-state", R"("tolerances": [1e-4, 1e-6, 1e-8, 1e-30])"),
       request_for("longrun", R"(["tsglm4", "tsglm5-printed"])", "forced-feedback"),
       request_for("solve", "maset4", "oscillator", R"("precision": "quad", "at": ["pi", 1])"),
@@ -74,6 +76,7 @@ void expect_solved(const Request& request, const Json& report) {
     return;
   }
   const char* status = request.study == "solve"     ? "/status"
+                       : request.study == "sweep"   ? "/runs/2/status"
                        : request.study == "longrun" ? "/curves/0/status"
                                                     : "/series/0/runs/2/status";
   EXPECT_EQ(report.at(Json::json_pointer(status)), "success");

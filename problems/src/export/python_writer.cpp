@@ -28,7 +28,7 @@ def _look_up(table: Sequence[float], rows: int, t: float) -> float:
     """A row is a time, and the coefficients of a cubic from there on."""
     slack = 1e-14 * max(abs(table[0]), abs(table[-5]))
     if not table[0] - slack <= t <= table[-5] + slack:
-        raise ValueError(f"the time {t} is outside a table")
+        return math.nan
     low, high = 0, rows
     while high - low > 1:
         middle = (low + high) // 2

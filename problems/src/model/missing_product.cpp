@@ -74,6 +74,15 @@ class ProductSearch {
     return inner.has_own_time(inner.equation_.root);
   }
 
+  /// A report holds data in place of their files, which moves the lines, and must warn alike.
+  [[nodiscard]] std::string where(const Expr& read) const {
+    const Place place = equation_.place_at(read.offset);
+    const bool has_data =
+        std::any_of(model_.symbols.begin(), model_.symbols.end(),
+                    [](const Symbol& symbol) { return !symbol.values.values.empty(); });
+    return has_data ? place.source->label + ": " + place.field : place.where();
+  }
+
   void warn(const Expr& read) {
     const std::string name = one_line(text_.substr(read.offset, read.opening - read.offset));
     const std::string argument =
@@ -81,8 +90,8 @@ class ProductSearch {
     const std::string written = in_quotes(name + "(" + argument + ")");
     // A read that is repeated in one equation is told once.
     if (!told_.insert(written).second) return;
-    warnings_.push_back(equation_.place_at(read.offset).where() + ": " + written + " is read as " +
-                        name + " at the time " + in_quotes(argument) + ". For a product, write " +
+    warnings_.push_back(where(read) + ": " + written + " is read as " + name + " at the time " +
+                        in_quotes(argument) + ". For a product, write " +
                         in_quotes(name + "*(" + argument + ")") +
                         ". If the time is meant, add '+ 0*t' to it to silence this warning");
   }

@@ -211,6 +211,7 @@ class Comparer {
     if (key == "observed_order") return order_slack(owner);
     if (owner.contains("rounding_level")) return run_slack(key, owner, inherited);
     if (owner.contains("x_end")) return solve_slack(key, owner, inherited);
+    if (owner.contains("maxima")) return sweep_slack(key, owner, inherited);
     return inherited;
   }
 
@@ -245,6 +246,16 @@ class Comparer {
     const double size = largest(report.at("x"));
     return {0, adaptive_ ? 20 * (largest_of(request_, "atol") + largest_of(request_, "rtol") * size)
                          : 1e-10 * size};
+  }
+
+  /// For one run of a sweep over a parameter. Its extrema are as good as the rows of a solve.
+  [[nodiscard]] Slack sweep_slack(const std::string& key, const Json& run,
+                                  const Slack& inherited) const {
+    if (key == "t_end" && run.at("status") != "success") return {1e-3, 0};
+    if (!among(key, {"maxima", "minima", "last"}) || run.at("status") != "success")
+      return inherited;
+    const Json values{run.at("maxima"), run.at("minima"), run.at("last")};
+    return solve_slack("x", {{"status", "success"}, {"x", values}}, inherited);
   }
 
   const Json& request_;

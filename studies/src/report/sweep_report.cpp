@@ -84,9 +84,9 @@ std::string sweep_text(const Json& report, Detail detail) {
                cell(run.at("status")) + (run.value("verified", true) ? "" : ", not verified")});
   }
   const std::string heading =
-      fmt::format("The extrema of {} in {} after the transient, for {} values of {}\n",
-                  cell(report.at("expression")), cell(report.at("problem")), runs.size(),
-                  cell(report.at("parameter")));
+      fmt::format("{} on {}: the extrema of {} after the transient, for {} values of {}\n",
+                  cell(report.at("method")), cell(report.at("problem")),
+                  cell(report.at("expression")), runs.size(), cell(report.at("parameter")));
   if (detail == Detail::summary) return heading;
   return heading + table.text() +
          (shown < runs.size() ? "  --csv and --json give all values, and --plot draws them.\n"
