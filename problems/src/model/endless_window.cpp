@@ -69,7 +69,7 @@ WindowValue<T> endless_integral(const WindowCall<T>& call, const Integrand<T>& e
   T total = 0;
   T size = 0;
   for (int span = 0; span < tail.spans(); ++span) {
-    const WindowValue<T> part = finite_integral(span_of(call, tail, span), expression, size);
+    WindowValue<T> part = finite_integral(span_of(call, tail, span), expression, size);
     if (!isfinite(part.value)) return part;
     total += part.value;
     size += abs(part.value);

@@ -83,7 +83,7 @@ std::string sweep_text(const Json& report, Detail detail) {
                cell(run.at("last")),
                cell(run.at("status")) + (run.value("verified", true) ? "" : ", not verified")});
   }
-  const std::string heading =
+  std::string heading =
       fmt::format("{} on {}: the extrema of {} after the transient, for {} values of {}\n",
                   cell(report.at("method")), cell(report.at("problem")),
                   cell(report.at("expression")), runs.size(), cell(report.at("parameter")));
