@@ -58,7 +58,11 @@ Plan plan_sweep(const Case& subject) {
   constexpr double iterations = 4;
   const std::optional<Method>& method = subject.entrant.method;
   const double cost = quad && !request.quad && method && method->is_implicit() ? iterations : 1;
-  const double affordable = allowed.values / static_cast<double>(subject.testbed.dimension);
+  // A reference solution is read in quad, which costs this many times a step in double.
+  constexpr double reading = 16;
+  const double values =
+      allowed.values / (quad || subject.testbed.reference.exact || !method ? 1 : reading);
+  const double affordable = values / static_cast<double>(subject.testbed.dimension);
   const double last = std::max(std::min(windowed ? 8e3 / cost : 1e6, affordable) / cost, 100.0);
   const double usual_last = allowed.usual_last / (windowed ? 8 * std::sqrt(cost) : 1);
   return {order >= 6 ? 5.0 : 10.0, ratio, usual_last,
