@@ -51,6 +51,7 @@ if(RFDE_BUILD_TESTS)
   rfde_group(solver_tests solving tests/adaptive_test.cpp tests/breaking_points_test.cpp
              tests/fixed_steps_test.cpp tests/guards_test.cpp tests/verify_test.cpp
              tests/window_test.cpp)
+  rfde_group(solver_tests hybrid tests/events_test.cpp tests/neutral_test.cpp)
   rfde_group(solver_tests stiff tests/implicit_test.cpp tests/switching_test.cpp)
   file(GLOB analysis_tests tests/analysis_*.cpp)
   rfde_group(solver_tests methods tests/method_test.cpp ${analysis_tests})

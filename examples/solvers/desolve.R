@@ -32,6 +32,7 @@ compile <- function(model) {
   writeLines(model, "model.json", useBytes = TRUE)
   code <- system2(Sys.getenv("RFDE", "rfde"), c("export", "model.json", "--as", "c"), stdout = TRUE)
   if (!is.null(attr(code, "status"))) stop("rfde could not export the model")
+  if (any(grepl("^const int rfde_(is_neutral|event_count) = [1-9]", code))) return(NULL)
   writeLines(c(code, glue), paste0(name, ".c"), useBytes = TRUE)
   status <- system2(file.path(R.home("bin"), "R"), c("CMD", "SHLIB", paste0(name, ".c")),
                     env = "R_MAKEVARS_USER=flags", stdout = FALSE)
@@ -103,7 +104,9 @@ while (length(line <- readLines(input, 1)) > 0) {
     model <- as.character(as_json(request$model))
     if (!identical(model, problem$model)) problem <- compile(model)
     # dede prints its complaints, and standard output is for the reply alone.
-    capture.output(reply <- tryCatch(answer(request, problem), error = failure, warning = failure))
+    reply <- list(status = "unsupported", message = "this adapter takes neither neutral terms nor events")
+    if (!is.null(problem))
+      capture.output(reply <- tryCatch(answer(request, problem), error = failure, warning = failure))
   }
   cat(as_json(reply), "\n", sep = "")
   flush(stdout())

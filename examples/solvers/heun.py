@@ -8,10 +8,10 @@ import sys
 from typing import Any
 
 for line in sys.stdin:
-    request = json.loads(line)
+    request, model = json.loads(line), dict[str, Any]()
     export = [os.environ["RFDE"], "export", "/dev/stdin", "--as", "python"]
-    model: dict[str, Any] = {}
     exec(subprocess.check_output(export, input=json.dumps(request["model"]), text=True), model)
+    assert not (model["is_neutral"] or model["event_count"]), "no neutral terms and no events"
     mesh, xs = request["mesh"], [model["initial"]()]
 
     def past(s: float, i: int, m: Any = model, ts: Any = mesh, xs: Any = xs) -> float:

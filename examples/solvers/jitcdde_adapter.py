@@ -55,6 +55,8 @@ class Problem:
         code = subprocess.check_output(export, input=model, text=True)
         self.form: dict[str, Any] = {}
         exec(code, self.form)
+        if self.form["is_neutral"] or self.form["event_count"]:
+            raise NotImplementedError("this adapter takes neither neutral terms nor events")
         self.t0: float = self.form["t0"]
         self.length: float = self.form["t_end"] - self.t0
         self.reach = self.t0 - self.earliest_read()

@@ -46,6 +46,12 @@ inline int read_input(const std::string& bytes) {
       "define": {"f(a)": "a*x[1]", "g[i = 1..n]": "x[i](t - i)"}, "equations": {)json";
   model(names + R"("x[i = 1..n]": )" + value + "}}");
   model(names + R"("x[i = 1..n]": 0, )" + value + ": 1}}");
+  model(R"json({"equations": {"x": "x'(t - 1)"}, "interval": [0, 2], "history": )json" + value +
+        "}");
+  const std::string event = names + R"("x[i = 1..n]": 0}, "events": [{"for": )";
+  model(event + R"("i = 1..n", "when": )" + value + R"(, "set": {"x[i]": )" + value + "}}]}");
+  model(event + R"("i = 1..n", "every": "i", "set": {)" + value + ": 0}}]}");
+  model(event + value + R"(, "at": 1}]})");
   attempt([&] { read_csv(Sheet(bytes, "input.csv"), {}); });
   attempt([&] { read_csv(Sheet(bytes, "input.csv"), {"hour", "celsius"}); });
   return accepted;

@@ -3,7 +3,7 @@
 #include <rfde/files.hpp>
 
 #include "catalogue.hpp"
-#include "stiff_models.hpp"
+#include "written_models.hpp"
 
 #include <algorithm>
 
@@ -49,7 +49,7 @@ bool ProblemSource::has_parameter(std::string_view parameter) const {
 std::vector<std::string> problem_names() {
   std::vector<std::string> names;
   for (const ProblemSource& source : reference_problems()) names.push_back(source.name);
-  for (const auto& model : stiff_models()) names.push_back(model.first);
+  for (const auto& model : written_models()) names.push_back(model.first);
   return names;
 }
 
@@ -58,7 +58,7 @@ ProblemSource load_problem(const std::string& name_or_path, const std::filesyste
   for (const ProblemSource& source : reference_problems()) {
     if (source.name == name) return source;
   }
-  for (const auto& [known, text] : stiff_models()) {
+  for (const auto& [known, text] : written_models()) {
     if (known != name) continue;
     ProblemSource source = parse_model(text, name + ".json");
     // A report names a reference problem, and holds no file of it.

@@ -25,12 +25,18 @@ inline void require_interval(const Quad& t0, const Quad& t_end, const Formula& e
                    "must lie after the start");
 }
 
+template <class T>
+StateFunction<T> joined(const T& t0, StateFunction<T> before, StateFunction<T> after) {
+  return [t0, before = std::move(before), after = std::move(after)](T t, VectorView<T> x) {
+    (t < t0 ? before : after)(t, x);
+  };
+}
+
 /// The problem's history before t0, and `solution` from there on.
 template <class T>
 std::function<void(T, VectorView<T>)> after_history(
     const DynamicProblem<T>& problem, std::function<void(T, VectorView<T>)> solution) {
-  return [t0 = problem.t0, history = problem.history, solution = std::move(solution)](
-             T t, VectorView<T> x) { (t < t0 ? history : solution)(t, x); };
+  return joined<T>(problem.t0, problem.history, std::move(solution));
 }
 
 }  // namespace rfde::detail::inline language

@@ -1,6 +1,7 @@
 #include "residual.hpp"
 
 #include <rfde/detail/input_text.hpp>
+#include <rfde/detail/problem_source.hpp>
 #include <rfde/detail/support/text.hpp>
 
 #include <algorithm>
@@ -112,9 +113,11 @@ std::optional<std::string> solution_mismatch(DynamicProblem<Quad> problem, const
     return value_of(x, d, std::min(problem.t_end, t + std::min(length, Quad(1)) / 7));
   };
 
+  const bool may_jump = has_resets(problem);
   Values initial = value_of(problem.history, d, problem.t0);
   std::copy(problem.initial.begin(), problem.initial.end(), initial.begin());
   for (const Quad& t : {problem.t0, problem.t0 + gap / std::max(length, Quad(1))}) {
+    if (may_jump) break;
     const Values first = value_of(x, d, t);
     if (const Index i = first_difference(first, initial, tolerance, nearby(t)); i >= 0) {
       return "does not start at the initial value that the history or 'initial' gives: " +
@@ -128,6 +131,7 @@ std::optional<std::string> solution_mismatch(DynamicProblem<Quad> problem, const
     if (t <= problem.t0 + gap || t >= problem.t_end - gap) continue;
     inner.push_back(t);
     problem.jumps.push_back(t);
+    if (may_jump) continue;
     const Values left = value_of(x, d, t - gap);
     const Values right = value_of(x, d, t + gap);
     if (const Index i = first_difference(left, right, tolerance, nearby(t)); i >= 0) {
@@ -137,6 +141,28 @@ std::optional<std::string> solution_mismatch(DynamicProblem<Quad> problem, const
   }
   const std::vector<Quad> times = sample_times(problem, inner);
   return equation_mismatch(std::move(problem), x, times, tolerance, components);
+}
+
+std::optional<std::string> resets_mismatch(const DynamicProblem<Quad>& problem,
+                                           const QuadFunction& x, const std::vector<Quad>& kinks) {
+  // Room for a problem that amplifies errors a million times.
+  constexpr double solved_to = 1e-14;
+  constexpr double agreement = 1e-8;
+  const Solution<Quad> solution =
+      solve(problem,
+            {.rtol = solved_to, .atol = solved_to, .output_times = sample_times(problem, kinks)});
+  for (std::size_t row = 0; row < solution.output_times().size(); ++row) {
+    const Quad& t = solution.output_times()[row];
+    const Values stated = value_of(x, problem.dimension, t);
+    const Quad* first = solution.outputs().data() + row * problem.dimension;
+    const Values found(first, first + problem.dimension);
+    if (const Index i = first_difference(stated, found, agreement, Values(stated.size(), 1));
+        i >= 0) {
+      return "does not follow the events: at t = " + text(t, 6) + " it has " + text(stated[i]) +
+             " for " + in_quotes(problem.components[i]) + ", and a tight solve " + text(found[i]);
+    }
+  }
+  return std::nullopt;
 }
 
 }  // namespace rfde::detail::inline language

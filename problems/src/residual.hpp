@@ -31,4 +31,8 @@ std::optional<std::string> solution_mismatch(DynamicProblem<Quad> problem, const
                                              const std::vector<Quad>& kinks, const Quad& tolerance,
                                              const std::vector<std::string>& components);
 
+/// For a problem with resets, whose jumps no residual shows: where x differs from a tight solve.
+std::optional<std::string> resets_mismatch(const DynamicProblem<Quad>& problem,
+                                           const QuadFunction& x, const std::vector<Quad>& kinks);
+
 }  // namespace rfde::detail::inline language

@@ -197,6 +197,8 @@ TEST(Readers, AcceptOrRefuseDamagedIndicesAndData) {
        {read_text_file(example("models/blowflies-on-a-line.json")),
         read_text_file(example("models/greenhouse.csv")),
         std::string("sum(j, 1, 2, w[j, 1]*g[j](t - 1)) + f(u(t - 1)) + if(i > 1, x[i - 1], 0)"),
+        read_text_file(example("models/spiking-ring.json")),
+        std::string("x[1]'(t - 1) + x[n]' - g[1](t/2) > 1"),
         std::string("dy[i = 1..n, j = i..2]/dt")}) {
     ASSERT_GE(read_input(clean), 1) << clean;
     for (int trial = 0; trial < 100; ++trial) {

@@ -17,4 +17,9 @@ void refuse_size(const char* what, std::ptrdiff_t size, std::ptrdiff_t dimension
                               ", but the dimension is " + std::to_string(dimension));
 }
 
+void refuse_derivative_of_history() {
+  throw std::invalid_argument(
+      "the derivative of x is read at or before t0, so the problem needs history_derivative");
+}
+
 }  // namespace rfde::detail

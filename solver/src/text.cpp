@@ -8,6 +8,8 @@ namespace rfde {
 
 std::string_view to_string(Status status) {
   switch (status) {
+    case Status::event_pile_up:
+      return "event_pile_up";
     case Status::success:
       return "success";
     case Status::non_finite:

@@ -39,6 +39,15 @@ constexpr const char* every_name = R"json({
   "interval": [0, 3]
 })json";
 
+constexpr const char* hybrid = R"json({
+  "data": {"u": {"t": [-2, 0, 1, 3], "values": [1, 2, 0, 1], "interpolation": "cubic"}},
+  "equations": {"x[i = 1..2]": "i + x[3 - i]'(t - 1)/4", "y": "y'(t/2 - 1)/2"},
+  "history": {"x[i]": "sin(i*t)^2 + abs(t - 1)", "y": "u/(2 + t^2)"},
+  "events": [{"name": "$\\end{x} */ \"", "for": "i = 1..2", "when": "x[i] > 5", "set": {"x[j]": "j - i", "y": "y + x[i]"}},
+             {"name": "12", "at": [1, "5/2"], "stop": false}, {"every": 3, "stop": true}],
+  "interval": [0, 3]
+})json";
+
 // Each prints x(t0), and the history and f on the history at a time inside the interval.
 constexpr const char* c_main = R"(#include "problem.c"
 #include <stdio.h>
@@ -46,6 +55,9 @@ static double past(void* unused, double s, int i) {
   double x[32];
   (void)unused;
   rfde_history(s, x);
+#ifdef NEUTRAL
+  rfde_history_derivative(s, x + rfde_dimension);
+#endif
   return x[i];
 }
 int main(void) {
@@ -62,7 +74,8 @@ int main(void) {
 
 constexpr const char* python_main = R"(from problem import *
 t = t0 + 0.43 * (t_end - t0)
-print(*initial(), *history(t), *f(t, history(t), lambda s, i: history(s)[i]))
+past = lambda s, i: (history(s) + (history_derivative(s) if is_neutral else []))[i]
+print(*initial(), *history(t), *f(t, history(t), past))
 )";
 
 class ExportedProblem : public CommandFixture {
@@ -71,12 +84,14 @@ class ExportedProblem : public CommandFixture {
     CommandFixture::SetUp();
     write("every.json", every_operation);
     write("names.json", every_name);
+    write("hybrid.json", hybrid);
   }
 
   void expect_all_run(const std::string& form, const std::string& file, const std::string& line) {
     std::vector<std::string> names = problem_names();
     names.push_back((folder / "every.json").string());
     names.push_back((folder / "names.json").string());
+    names.push_back((folder / "hybrid.json").string());
     for (const std::string& name : names) {
       SCOPED_TRACE(name);
       const bool is_ring = name == "ring";
@@ -109,7 +124,33 @@ class ExportedProblem : public CommandFixture {
 TEST_F(ExportedProblem, RunsAsC) {
   write("main.c", c_main);
   expect_all_run("c", "problem.c",
-                 "cc -std=c99 -Wall -Wextra -pedantic -Werror main.c -lm && ./a.out");
+                 "cc -std=c99 -Wall -Wextra -pedantic -Werror main.c -lm "
+                 "$(grep -q 'is_neutral = 1' problem.c && echo -DNEUTRAL) && ./a.out");
+}
+
+TEST_F(ExportedProblem, HasItsEventsInBothLanguages) {
+  write("main.c", R"(#include "problem.c"
+#include <stdio.h>
+int main(void) {
+  double x[] = {1, 2, 3}, g[4], after[3];
+  rfde_event_functions(1, x, g, 0, 0);
+  rfde_reset(1, 1, x, after, 0, 0);
+  printf("%d %d %g %g %g %g %g %g\n", rfde_event_count, rfde_events[1].direction,
+         rfde_events[2].times[1], rfde_events[3].every, g[1], after[0], after[1], after[2]);
+  return 0;
+})");
+  write("main.py", R"(from problem import *
+x = [1, 2, 3]
+print(*("%g" % v for v in [event_count, events[1]["direction"], events[2]["at"][1], events[3]["every"],
+                           event_functions(1, x, None)[1], *reset(1, 1, x, None)])))");
+  ASSERT_EQ(rfde("export hybrid.json --as c --out problem.c").status, 0);
+  ASSERT_EQ(rfde("export hybrid.json --as python --out problem.py").status, 0);
+  const char* expected = "4 1 2.5 3 -3 -1 0 5\n";
+  EXPECT_EQ(shell("cc -std=c99 -Wall -Werror main.c -lm && ./a.out").out, expected);
+  EXPECT_EQ(shell("python3 -B -S main.py").out, expected);
+  ASSERT_EQ(rfde("export hybrid.json --out copy.json").status, 0);
+  EXPECT_EQ(rfde("solve copy.json --json").json().at("events"),
+            rfde("solve hybrid.json --json").json().at("events"));
 }
 
 TEST_F(ExportedProblem, RunsAsPython) {
@@ -124,7 +165,7 @@ TEST_F(ExportedProblem, ReadsAsLatex) {
   if (shell("pdflatex --version").status != 0) GTEST_SKIP() << "pdflatex is not installed";
   std::string document = "\\documentclass{article}\\usepackage{amsmath}\\begin{document}\n";
   std::vector<std::string> names = problem_names();
-  names.insert(names.end(), {"every.json", "names.json"});
+  names.insert(names.end(), {"every.json", "names.json", "hybrid.json"});
   for (const std::string& name : names) {
     const Result result = rfde("export " + name + " --as latex");
     ASSERT_EQ(result.status, 0) << result.err;

@@ -39,7 +39,7 @@ constexpr std::array delays{
     Delay{"time_dependent", "neves-log", false, false, R"("until": 1)"},
     Delay{"vanishing", "vanishing-delay", false, true},
     Delay{"touching", "touching-delay", true, true},
-    Delay{"state_dependent", "neves-system", false, false, R"("until": 1.5)"},
+    Delay{"state_dependent", "neves-system", false, false, R"("precision": "quad")"},
     Delay{"state_dependent_breaks", "log-state"},
     Delay{"distributed", "window-integral", false, false,
           R"("steps": [57, 80, 113, 160, 226], "precision": "quad")"},

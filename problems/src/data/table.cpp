@@ -112,6 +112,18 @@ double DataTable::slope(double time) const {
   return c1 + u * (2 * c2 + 3 * u * c3);
 }
 
+DataTable DataTable::derivative() const {
+  DataTable result = *this;
+  const auto differentiate = [](auto& cubics) {
+    for (auto& c : cubics) c = {c[1], 2 * c[2], 3 * c[3], 0};
+  };
+  differentiate(result.wide_.cubics);
+  differentiate(result.rough_.cubics);
+  if (interpolation_ == Interpolation::linear) result.interpolation_ = Interpolation::step;
+  result.find_bounds();
+  return result;
+}
+
 std::span<const Quad> DataTable::kinks_between(const Quad& from, const Quad& to) const {
   const auto first = std::lower_bound(kinks_.begin(), kinks_.end(), from);
   return {first, std::upper_bound(first, kinks_.end(), to)};

@@ -71,6 +71,8 @@ class DataTable {
   }
 
   [[nodiscard]] double slope(double time) const;
+  /// The table of its slopes, with the same kinks.
+  [[nodiscard]] DataTable derivative() const;
 
   /// Bounds on all values.
   [[nodiscard]] const Quad& lowest() const { return lowest_; }

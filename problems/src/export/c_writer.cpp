@@ -7,7 +7,8 @@ namespace {
 constexpr const char* c_heading = R"(/* A delay equation, written by rfde export. Link with -lm. */
 #include <math.h>
 
-/* past(context, s, i) must give component i of the solution at the time s <= t. */
+/* past(context, s, i) must give component i of the solution at the time s <= t. If rfde_is_neutral,
+   past(context, s, rfde_dimension + i) must give its derivative. */
 typedef double (*rfde_past)(void* context, double s, int i);
 )";
 
@@ -240,6 +241,63 @@ std::string c_names(const std::string& list, const std::vector<std::string>& nam
   return text + "0};\n";
 }
 
+constexpr const char* c_event_type = R"(
+/* An event fires at the zeros of its function, or else at set times. */
+typedef struct {
+  const char* name;
+  int has_function, direction; /* 1 is up, -1 is down, and 0 is both. */
+  int time_count;
+  const double* times;
+  double every;
+  int stops;
+} rfde_event;
+)";
+
+std::string c_events(const std::vector<CodeWriter::EventText>& events) {
+  std::string text = c_event_type;
+  std::string list = "const rfde_event rfde_events[] = {\n";
+  std::string resets;
+  std::vector<CodeWriter::Run> functions;
+  for (const auto& [parts, when, set] : events) {
+    const std::string number = std::to_string(functions.size());
+    text.append("static const double rfde_times").append(number).append("[] = {");
+    for (const Quad& time : parts->at)
+      text += CodeWriter::literal(static_cast<double>(time)) + ", ";
+    text += "0};\n";
+    list.append("  {")
+        .append(c_string(parts->name))
+        .append(parts->when != no_node ? ", 1, " : ", 0, ");
+    list.append(std::to_string(sign_of(parts->rule->direction)))
+        .append(", ")
+        .append(std::to_string(parts->at.size()));
+    list.append(", rfde_times")
+        .append(number)
+        .append(", ")
+        .append(CodeWriter::literal(static_cast<double>(parts->every)));
+    list.append(parts->rule->stop ? ", 1},\n" : ", 0},\n");
+    functions.push_back({1, when});
+    for (const auto& [component, value] : set)
+      resets.append("  if (event == ")
+          .append(number)
+          .append(") after[")
+          .append(std::to_string(component))
+          .append("] = ")
+          .append(value)
+          .append(";\n");
+  }
+  return text + list + "};\n" +
+         CWriter::routine(
+             "rfde_event_functions(double t, const double* x, double* g, rfde_past past, void* "
+             "context)",
+             "x, past, context", "g", functions) +
+         "\n/* x is the state just before the event. */\n"
+         "void rfde_reset(int event, double t, const double* x, double* after, rfde_past past, "
+         "void* context) {\n"
+         "  const rfde_frame c = {t, {0}, x, past, context};\n  (void)c, (void)event;\n"
+         "  for (int k = 0; k < rfde_dimension; ++k) after[k] = x[k];\n" +
+         resets + "}\n";
+}
+
 }  // namespace
 
 std::string c_text(const Model& model, const Instance<double>& instance) {
@@ -260,6 +318,12 @@ std::string c_text(const Model& model, const Instance<double>& instance) {
         "rfde_outputs(double t, const double* x, double* y, rfde_past past, void* context)",
         with_past, "y", writer.outputs());
   }
+  const std::vector<CodeWriter::Run> slopes = writer.history_slopes();
+  if (!slopes.empty())
+    functions +=
+        CWriter::routine("rfde_history_derivative(double t, double* x)", of_time, "x", slopes);
+  const std::vector<CodeWriter::EventText> events = writer.events();
+  if (!events.empty()) functions += c_events(events);
   functions += "\nvoid rfde_initial(double* x) {\n";
   if (problem.initial.empty()) functions += "  rfde_history(rfde_t0, x);\n";
   for (std::size_t k = 0; k < problem.initial.size(); ++k)
@@ -269,6 +333,8 @@ std::string c_text(const Model& model, const Instance<double>& instance) {
   std::string text = c_heading;
   text += "\nconst char* const rfde_name = " + c_string(model.name) + ";\n";
   text += "const int rfde_dimension = " + std::to_string(problem.dimension) + ";\n";
+  text += "const int rfde_is_neutral = " + std::to_string(slopes.empty() ? 0 : 1) + ";\n";
+  text += "const int rfde_event_count = " + std::to_string(events.size()) + ";\n";
   text += c_names("components", problem.components);
   if (!instance.outputs.names.empty()) text += c_names("output_names", instance.outputs.names);
   text += "const double rfde_t0 = " + CodeWriter::literal(problem.t0) + ";\n";

@@ -55,6 +55,21 @@ std::vector<CodeWriter::Run> CodeWriter::outputs() {
   return runs_of(items);
 }
 
+std::vector<CodeWriter::EventText> CodeWriter::events() {
+  std::vector<EventText> all;
+  const auto code_of = [&](const Rule& rule, const IndexTuple& indices) {
+    return runs_of({{&rule, indices}})[0].code;
+  };
+  for (const Lowering::EventParts& parts : roots_.events) {
+    const std::optional<Rule>& when = parts.rule->when;
+    EventText& event =
+        all.emplace_back(EventText{&parts, when ? code_of(*when, parts.index) : "0.0", {}});
+    for (const auto& assignment : parts.set)
+      event.set.emplace_back(assignment.component, code_of(*assignment.rule, assignment.indices));
+  }
+  return all;
+}
+
 /// A run follows the last index.
 std::vector<CodeWriter::Run> CodeWriter::runs_of(const std::vector<Item>& items) {
   std::vector<Run> runs;
@@ -186,17 +201,16 @@ std::string CodeWriter::constant_array(std::size_t number) {
 }
 
 /// A row is a time and the four coefficients from there on.
-std::string CodeWriter::look_up(std::size_t number, const std::string& time) {
+std::string CodeWriter::look_up(const std::string& name, const DataTable& table,
+                                const std::string& time) {
   needs_.insert(Need::table);
-  const std::string name = own_name("table", number);
-  const auto table = lowering_.table_of(number);
-  const auto& [times, cubics] = table->segments<double>();
+  const auto& [times, cubics] = table.segments<double>();
   if (!arrays_.contains(name)) {
     std::string entries;
     for (std::size_t k = 0; k < times.size(); ++k) {
       entries.append(k == 0 ? "\n    " : ",\n    ").append(literal(times[k]));
       for (const double coefficient :
-           k < cubics.size() ? cubics[k] : std::array<double, 4>{table->value(times[k])})
+           k < cubics.size() ? cubics[k] : std::array<double, 4>{table.value(times[k])})
         entries.append(", ").append(literal(coefficient));
     }
     arrays_[name] = {false, entries};
@@ -214,9 +228,14 @@ std::string CodeWriter::of_symbol(const Expr& expr, std::size_t number) {
   }
   const bool has_time = expr.kind == Expr::Kind::call && symbol.kind != Kind::function;
   const std::string time = has_time ? write(expr.args[0]).text : "";
-  if (symbol.kind == Kind::table) return look_up(number, has_time ? time : context() + "t");
+  if (symbol.kind == Kind::table)
+    return look_up(own_name("table", number), *lowering_.table_of(number),
+                   has_time ? time : context() + "t");
   if (symbol.kind == Kind::component) {
     const std::string k = component(expr, number);
+    if (expr.is_derivative)
+      return read(has_time ? time : context() + "t",
+                  std::to_string(roots_.components.size()) + " + " + k);
     if (has_time) return read(time, k);
     if (!is_in_definition_) return context() + "x[" + k + "]";
     needs_.insert(Need::state_of_term);

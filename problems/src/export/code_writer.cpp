@@ -74,15 +74,65 @@ Phrase CodeWriter::operation(Op op, const Expr& expr) {
   std::vector<std::string> operands;
   operands.reserve(args.size());
   for (const Expr& argument : args) operands.push_back(write(argument).text);
-  if (op == Op::select) return {choice(operands[0], operands[1], operands[2])};
+  return {operation_text(op, operands)};
+}
+
+/// For a choice, a comparison or a function.
+std::string CodeWriter::operation_text(Op op, const std::vector<std::string>& operands) {
+  if (op == Op::select) return choice(operands[0], operands[1], operands[2]);
   if (is_comparison(op)) {
     const char* sign = op == Op::less         ? " < "
                        : op == Op::less_equal ? " <= "
                        : op == Op::equal      ? " == "
                                               : " != ";
-    return {truth(operands[0] + sign + operands[1])};
+    return truth(operands[0] + sign + operands[1]);
   }
-  return {function(op) + "(" + operands[0] + (takes_two(op) ? ", " + operands[1] : "") + ")"};
+  return function(op) + "(" + operands[0] + (takes_two(op) ? ", " + operands[1] : "") + ")";
+}
+
+std::vector<CodeWriter::Run> CodeWriter::history_slopes() {
+  std::vector<Run> runs;
+  for (const NodeId slope : roots_.history_slopes) {
+    std::string code = node_text(slope, 0);
+    if (!runs.empty() && runs.back().code == code) {
+      ++runs.back().count;
+    } else {
+      runs.push_back({1, std::move(code)});
+    }
+  }
+  return runs;
+}
+
+/// A derivative exists only in the graph. Its shared parts are written out each time.
+std::string CodeWriter::node_text(NodeId id, int depth) {
+  // Python's parser takes no deeper brackets.
+  constexpr int deepest = 90;
+  const Graph& graph = lowering_.graph;
+  const Node& node = graph[id];
+  if (is_window(node.op) || depth > deepest || ++written_nodes_ > max_nodes)
+    model_.history.place.fail(
+        "the derivative of this history has a window or is too long, so it cannot be written as "
+        "code");
+  if (node.op == Op::time) return context() + "t";
+  if (node.op == Op::constant) {
+    const auto value = static_cast<double>(graph.value(id));
+    return std::isfinite(value) ? "(" + literal(value) + ")"
+           : std::isnan(value)  ? "(0.0 * " + infinity_literal() + ")"
+                                : (value < 0 ? "(-" : "(") + infinity_literal() + ")";
+  }
+  std::vector<std::string> operands;
+  for (const NodeId operand : node.operands) {
+    if (operand != no_node) operands.push_back(node_text(operand, depth + 1));
+  }
+  if (node.op == Op::table)
+    return look_up("slopes" + std::to_string(node.index), *graph.table_of(node), operands[0]);
+  if (node.op == Op::negate) return "(-" + operands[0] + ")";
+  if (node.op <= Op::divide)
+    return "(" + operands[0] + " " + "+-*/"[static_cast<int>(node.op)] + " " + operands[1] + ")";
+  const Op op = node.op == Op::integer_power ? Op::power : node.op;
+  if (op != node.op) operands.push_back(literal(node.index));
+  used_.at(static_cast<std::size_t>(op)) = true;
+  return operation_text(op, operands);
 }
 
 }  // namespace rfde::detail::inline language

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "export/writers.hpp"
-#include "model/lowering.hpp"
+#include "model/roots.hpp"
 
 #include <map>
 #include <set>
@@ -16,7 +16,8 @@ namespace rfde::detail::inline language {
 /// indices stay loops, and each definition becomes a function.
 class CodeWriter {
  public:
-  explicit CodeWriter(const Model& model) : model_(model), lowering_(model), scope_(model) {}
+  explicit CodeWriter(const Model& model)
+      : model_(model), lowering_(model), roots_(lower(model, {}, lowering_)), scope_(model) {}
   CodeWriter(const CodeWriter&) = delete;
   CodeWriter& operator=(const CodeWriter&) = delete;
   virtual ~CodeWriter() = default;
@@ -30,6 +31,16 @@ class CodeWriter {
   /// `initial` serves the components that the section leaves out.
   std::vector<Run> section(const Section& section, const std::vector<double>& initial = {});
   std::vector<Run> outputs();
+
+  /// x' before t0; empty unless a derivative is read.
+  std::vector<Run> history_slopes();
+
+  struct EventText {
+    const Lowering::EventParts* parts;
+    std::string when;                              ///< "0.0" if it has set times.
+    std::vector<std::pair<int, std::string>> set;  ///< Components and their values.
+  };
+  std::vector<EventText> events();
 
   /// The name and the value of each parameter that is one number.
   [[nodiscard]] std::vector<std::pair<std::string, std::string>> parameters();
@@ -100,11 +111,14 @@ class CodeWriter {
   std::string place_in(const Family& family, const Expr& expr);
   std::string component(const Expr& expr, std::size_t number);
   std::string constant_array(std::size_t number);
-  std::string look_up(std::size_t number, const std::string& time);
+  std::string look_up(const std::string& name, const DataTable& table, const std::string& time);
+  std::string node_text(NodeId id, int depth);
+  std::string operation_text(Op op, const std::vector<std::string>& operands);
   [[nodiscard]] std::string own_name(const char* kind, std::size_t number) const;
 
   const Model& model_;
   Lowering lowering_;
+  Roots roots_;
   Scope scope_;
   bool is_in_definition_ = false;
   std::vector<bool> used_ = std::vector<bool>(static_cast<std::size_t>(Op::constant));
@@ -115,6 +129,7 @@ class CodeWriter {
   std::vector<Function> rule_functions_;
   std::set<std::size_t> called_;
   std::vector<std::size_t> unwritten_;
+  std::size_t written_nodes_ = 0;
 };
 
 }  // namespace rfde::detail::inline language

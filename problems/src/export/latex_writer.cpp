@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
+#include <span>
 #include <string_view>
 
 namespace rfde::detail::inline language {
@@ -64,12 +66,13 @@ class LatexWriter {
   std::string operator()(const Formula& formula) { return write(formula.root).text; }
 
   /// A row of an align environment. `after` follows the name, unless the rule has arguments.
-  std::string row(const Rule& rule, const std::string& after) {
+  /// The `outer` indices are those of an event.
+  std::string row(const Rule& rule, const std::string& after, std::size_t outer = 0) {
     const Heading& heading = rule.heading;
     scope_.enter(heading);
     std::string indices;
     std::string ranges;
-    for (const IndexRule& index : heading.indices) {
+    for (const IndexRule& index : std::span(heading.indices).subspan(outer)) {
       const std::string name = !index.variable.empty()      ? latex_name(index.variable)
                                : index.first && !index.last ? (*this)(*index.first)
                                                             : "\\bullet ";
@@ -165,7 +168,8 @@ class LatexWriter {
   }
 
   std::string of_symbol(const Expr& expr, const Symbol& symbol) {
-    const std::string name = latex_name(expr.text, list(expr.indices, ","));
+    const std::string name =
+        latex_name(expr.text, list(expr.indices, ",")) + (expr.is_derivative ? "'" : "");
     if (expr.kind == Expr::Kind::call) return name + bracketed(list(expr.args, ", "));
     return symbol.is_constant() ? name : name + "(t)";
   }
@@ -263,6 +267,53 @@ std::string aligned(const std::vector<std::string>& rows) {
   return "\\begin{align*}\n" + text + "\n\\end{align*}\n";
 }
 
+/// Any text. What is no letter, digit or space appears by its code, and so stays text.
+std::string latex_plain(const std::string& text) {
+  std::string result;
+  for (const unsigned char c : text) {
+    result += std::isalnum(c) != 0 || c == ' ' ? std::string(1, static_cast<char>(c))
+              : c > ' ' && c <= '~'            ? "\\symbol{" + std::to_string(c) + "}"
+                                    : latex_word(std::string(1, static_cast<char>(c)), "");
+  }
+  return "\\texttt{" + result + "}";
+}
+
+std::string event_text(const EventRule& event, LatexWriter& writer, const std::string& start) {
+  std::string text = "The event " + latex_plain(event.name) + " happens";
+  for (const IndexRule& index : event.heading.indices) {
+    if (index.first && index.last)
+      text.append(", for each $")
+          .append(latex_name(index.variable))
+          .append(" = ")
+          .append(writer(*index.first))
+          .append(", \\dots, ")
+          .append(writer(*index.last))
+          .append("$,");
+  }
+  if (event.when) {
+    constexpr std::array ways{"passes", "rises to", "falls to"};
+    text += " where $" + writer(event.when->formula) + "$ " +
+            ways.at(static_cast<std::size_t>(event.direction)) + " zero";
+  }
+  for (const Rule& period : event.every)
+    text.append(" at $t = ")
+        .append(start)
+        .append(" + k \\cdot ")
+        .append(bracketed(writer(period.formula)))
+        .append("$ for $k = 1, 2, \\dots$");
+  for (const Rule& time : event.at)
+    text.append(&time == event.at.data() ? " at $t = " : ", $")
+        .append(writer(time.formula))
+        .append("$");
+  if (event.stop) text += ", and ends the solution";
+  if (event.set.empty()) return text + ".\n";
+  std::vector<std::string> rows;
+  rows.reserve(event.set.size());
+  for (const Rule& rule : event.set)
+    rows.push_back(writer.row(rule, "(t^+)", event.heading.indices.size()));
+  return text + ". It sets\n" + aligned(rows);
+}
+
 /// Small arrays and tables appear in full.
 constexpr std::size_t most_columns_shown = 10;
 
@@ -343,6 +394,7 @@ std::string latex_text(const Model& model) {
   }
   if (!initial.empty()) text += "and the initial values\n" + aligned(initial);
   if (!parameters.empty()) text += "where\n" + aligned(parameters);
+  for (const EventRule& event : model.events) text += event_text(event, writer, start);
   return text + "\\endgroup\n";
 }
 

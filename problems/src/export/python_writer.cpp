@@ -183,6 +183,43 @@ class PythonWriter final : public CodeWriter {
   }
 };
 
+std::string python_events(const PythonWriter& writer,
+                          const std::vector<CodeWriter::EventText>& events) {
+  const auto rounded = [](const Quad& value) {
+    return CodeWriter::literal(static_cast<double>(value));
+  };
+  std::string list =
+      "\n\n# A direction of 1 is up, -1 is down, and 0 is both.\nevents: list[dict[str, object]] = "
+      "[\n";
+  std::string resets;
+  std::vector<CodeWriter::Run> functions;
+  for (const auto& [parts, when, set] : events) {
+    list.append("    {\"name\": ").append(python_string(parts->name));
+    list.append(", \"has_function\": ").append(parts->when != no_node ? "True" : "False");
+    list.append(", \"direction\": ").append(std::to_string(sign_of(parts->rule->direction)));
+    list.append(", \"at\": ").append(python_list(parts->at, rounded));
+    list.append(", \"every\": ").append(rounded(parts->every));
+    list.append(", \"stop\": ").append(parts->rule->stop ? "True" : "False").append("},\n");
+    if (!set.empty())
+      resets.append("    if event == ").append(std::to_string(functions.size())).append(":\n");
+    for (const auto& [component, value] : set)
+      resets.append("        after[")
+          .append(std::to_string(component))
+          .append("] = ")
+          .append(value)
+          .append("\n");
+    functions.push_back({1, when});
+  }
+  return list + "]\n" +
+         writer.routine("event_functions", true, "An event that has a function fires at its zeros.",
+                        functions) +
+         "\n\ndef reset(event: int, " + python_frame +
+         ") -> list[float]:\n"
+         "    \"\"\"The state after that event. x is the state just before it.\"\"\"\n"
+         "    after = list(x)\n" +
+         resets + "    return after\n";
+}
+
 }  // namespace
 
 std::string python_text(const Model& model, const Instance<double>& instance) {
@@ -197,6 +234,13 @@ std::string python_text(const Model& model, const Instance<double>& instance) {
     functions += writer.routine("exact", false, "x(t) from t0 on.", writer.section(model.exact));
   if (!instance.outputs.names.empty())
     functions += writer.routine("outputs", true, "The further columns at t.", writer.outputs());
+  const std::vector<CodeWriter::Run> slopes = writer.history_slopes();
+  if (!slopes.empty())
+    functions += writer.routine(
+        "history_derivative", false,
+        "x'(t) before t0. past(s, dimension + i) must give component i of x'.", slopes);
+  const std::vector<CodeWriter::EventText> events = writer.events();
+  if (!events.empty()) functions += python_events(writer, events);
   functions += "\n\ndef initial() -> list[float]:\n    \"\"\"x(t0).\"\"\"\n    return ";
   functions +=
       problem.initial.empty() ? "history(t0)" : python_list(problem.initial, CodeWriter::literal);
@@ -204,6 +248,8 @@ std::string python_text(const Model& model, const Instance<double>& instance) {
   std::string text = python_heading;
   text += "name = " + python_string(model.name) + "\n";
   text += "dimension = " + std::to_string(problem.dimension) + "\n";
+  text += std::string("is_neutral = ") + (slopes.empty() ? "False\n" : "True\n");
+  text += "event_count = " + std::to_string(events.size()) + "\n";
   text += "components = " + python_list(problem.components, python_string) + "\n";
   if (!instance.outputs.names.empty())
     text += "output_names = " + python_list(instance.outputs.names, python_string) + "\n";

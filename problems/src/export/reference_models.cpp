@@ -3,7 +3,7 @@
 #include <rfde/detail/reference.hpp>
 
 #include "model/model_file.hpp"
-#include "stiff_models.hpp"
+#include "written_models.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -170,7 +170,7 @@ constexpr Completion completions[] = {{"linear-unit", complete_linear_unit, true
 }  // namespace
 
 std::string reference_model(const ProblemSource& source, const Instance<double>& instance) {
-  for (const auto& [name, text] : stiff_models()) {
+  for (const auto& [name, text] : written_models()) {
     if (name == source.name) return text;
   }
   static const Document all = Document::parse(fixed_models);

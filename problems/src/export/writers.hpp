@@ -71,6 +71,10 @@ struct Decimal {
 };
 Decimal decimal_of(const Expr& number);
 
+inline int sign_of(Direction direction) {
+  return direction == Direction::up ? 1 : direction == Direction::down ? -1 : 0;
+}
+
 /// x(t0).
 std::vector<double> initial_state(const DynamicProblem<double>& problem);
 

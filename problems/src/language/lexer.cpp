@@ -126,8 +126,7 @@ std::string Lexer::superscript() {
 
 std::string Lexer::symbol() {
   const char32_t code = peek();
-  if (is_prime(code)) {
-    if (dialect_ != Dialect::heading) formula_.fail(at_, neutral_refusal);
+  if (is_prime(code) && dialect_ != Dialect::plain) {
     advance();
     return code == U'″' ? "''" : "'";
   }

@@ -18,7 +18,7 @@ enum class Op : std::uint8_t {
   // With operands that are not always evaluated, or more than once.
   select, integral, maximum,
   // What compiled models add.
-  constant, time, variable, now, read, delayed, delayed_state, integer_power, table, copy, jump,
+  constant, time, variable, now, read, slope, delayed, delayed_state, integer_power, table, copy, jump,
 };
 // clang-format on
 

@@ -255,15 +255,23 @@ class Parser {
     const Token first = take();
     Expr result{.offset = first.offset, .text = first.text};
     if (first.kind == Token::Kind::number) return result;
+    int order = primes();
     if (accept("[")) {
       do result.indices.push_back(nested(&Parser::disjunction));
       while (accept(","));
       if (!accept("]")) unexpected("']'");
       if (sees("[")) formula_.fail(token_.offset, "syntax error: write two indices as w[i, j]");
     }
+    order += primes();
     result.opening = token_.offset;
     result.kind = accept("(") ? Expr::Kind::call : Expr::Kind::name;
     if (result.kind == Expr::Kind::call) arguments(result);
+    if (sees("'") || sees("''"))
+      formula_.fail(token_.offset,
+                    "syntax error: the prime comes before the time, as in x'(t - 1)");
+    if (order > 1)
+      formula_.fail(first.offset, "only first derivatives can be read; with x' = v, x'' is v'");
+    result.is_derivative = order == 1;
     return result;
   }
 

@@ -18,10 +18,6 @@ inline constexpr long max_exponent = 4000;
 /// How deep integral() and maximum() may lie within each other.
 inline constexpr std::size_t max_windows = 3;
 
-inline constexpr const char* neutral_refusal =
-    "a derivative on the right-hand side makes this a neutral equation; rfde solves only retarded "
-    "equations, whose right-hand sides read values";
-
 struct Expr {
   enum class Kind : std::uint8_t {
     number,     ///< `text` is digits, "e" and an exponent.
@@ -34,6 +30,7 @@ struct Expr {
   Op op = Op::add;
   Op joint = Op::add;
   bool has_tight_comma = false;  ///< A call's arguments look like "0,5".
+  bool is_derivative = false;    ///< Of a name or a call, as in x'(t - 1). Only in models.
   std::size_t offset = 0;
   std::string text{};
   std::vector<Expr> args{};
@@ -55,8 +52,8 @@ struct Formula {
 
 enum class Dialect {
   plain,
-  model,    ///< Names may have indices.
-  heading,  ///< For the keys of a model, which also have primes and ranges.
+  model,    ///< Names may have indices and a prime.
+  heading,  ///< For the keys of a model, which also have ranges.
 };
 
 /// The expression starts at the byte `from` of the value.

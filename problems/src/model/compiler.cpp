@@ -154,6 +154,10 @@ class Compiler {
       code_.tables.push_back(graph_.table_of(node));
       return out;
     }
+    if (graph_.reads_slope(node)) {
+      push({Op::slope, out, held_.at(a), static_cast<Register>(node.index - graph_.dimension())});
+      return out;
+    }
     push({node.op, out, a == no_node ? 0 : held_.at(a),
           b == no_node ? static_cast<Register>(node.index) : held_.at(b)});
     return out;

@@ -224,7 +224,7 @@ void Lowering::prepare(std::size_t number) {
 }
 
 void Lowering::enumerate(const Rule& rule, const Family* whole,
-                         const std::function<void(const IndexTuple&)>& visit) {
+                         const std::function<void(const IndexTuple&)>& visit, std::size_t outer) {
   const Frame frame(*this);
   context_ = {.formula = &rule.formula, .frame = locals_.size()};
   IndexTuple indices{};
@@ -233,10 +233,10 @@ void Lowering::enumerate(const Rule& rule, const Family* whole,
     const IndexRule& index = rule.heading.indices[k];
     const Frame inner(*this);
     if (index.first) context_.formula = &*index.first;
-    const int first = index.first ? whole_number(index.first->root) : whole->first.at(k);
+    const int first = index.first ? whole_number(index.first->root) : whole->first.at(k - outer);
     const int last = index.last    ? whole_number(index.last->root)
                      : index.first ? first
-                                   : first + whole->extents.at(k) - 1;
+                                   : first + whole->extents.at(k - outer) - 1;
     const std::size_t own = locals_.size();
     // Only the ranges of later indices can use this one.
     const bool is_last = k + 1 == rule.heading.indices.size();
@@ -268,6 +268,7 @@ void Lowering::number_components() {
   if (components.empty() && !model_.equations.empty())
     model_.equations_place.fail("there is no equation, since every range ends before it starts");
   components_ = std::move(components);
+  graph.set_dimension(static_cast<int>(components_.size()));
 }
 
 /// What is known of a formula from outside must not outlast it.
@@ -310,7 +311,7 @@ std::vector<NodeId> Lowering::equations() {
               });
     first = end;
   }
-  return roots;
+  return right_sides_ = roots;
 }
 
 std::vector<const Rule*> Lowering::rules_of(const Section& section) {

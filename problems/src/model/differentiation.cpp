@@ -79,6 +79,12 @@ class Differentiation {
       if (adjoint.is_live)
         add_read(owner, {a, b, std::max(0.0, static_cast<double>(r_[0] - r_[a])), adjoint.value});
       if (plan_.active[a]) pass(owner, a, adjoint, adjoint.value != 0 ? slope(b, r_[a]) : 0);
+    } else if (op == Op::slope) {
+      // What a move of the argument adds, which is a multiple of x'', is left out.
+      const auto column = static_cast<Register>(code_.results.size()) + b;
+      if (adjoint.is_live)
+        add_read(owner,
+                 {a, column, std::max(0.0, static_cast<double>(r_[0] - r_[a])), adjoint.value});
     } else if (is_window(op)) {
       if (adjoint.is_live) sweep_window(at, owner, adjoint);
     } else if (op == Op::table) {

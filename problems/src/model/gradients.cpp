@@ -111,7 +111,11 @@ void Gradients::write(const std::vector<Register>& results, Jacobian& jacobian) 
     const auto [from, to] = extents[results[row]];
     for (std::size_t i = from; i < to; ++i) {
       const ReadTerm& read = reads_[entries[i].read];
-      jacobian.add_delayed(static_cast<Index>(row), read.column, read.delay, entries[i].value);
+      if (const Index slope = read.column - std::ssize(results); slope >= 0) {
+        jacobian.add_neutral(static_cast<Index>(row), slope, read.delay, entries[i].value);
+      } else {
+        jacobian.add_delayed(static_cast<Index>(row), read.column, read.delay, entries[i].value);
+      }
     }
   }
 }

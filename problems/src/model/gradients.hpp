@@ -16,7 +16,7 @@ inline double chained(double a, double b) { return a == 0 || b == 0 ? 0 : a * b;
 /// The derivative with respect to one read.
 struct ReadTerm {
   Register argument;  ///< Holds the time or the delay. It tells the reads of a window apart.
-  Register column;
+  Register column;    ///< From the dimension on, those of the derivatives.
   double delay;
   double value;
 };

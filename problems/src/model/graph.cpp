@@ -140,7 +140,8 @@ NodeId Graph::look_up(int table, NodeId time) {
 
 NodeId Graph::read(int component, NodeId when) {
   const Form form = nodes_[when].form();
-  if (!form.is_linear_in_time() || form.time_slope() != 1 || form.low > 0) {
+  if (!form.is_linear_in_time() || form.time_slope() != 1 || form.low > 0 ||
+      component >= dimension_) {
     return add({Op::read, {when, no_node, no_node}, component});
   }
   if (form.low == 0) return add({.op = Op::now, .index = component});

@@ -68,10 +68,17 @@ class Graph {
   Graph(const Graph&) = delete;
   Graph& operator=(const Graph&) = delete;
 
+  void set_dimension(int dimension) { dimension_ = dimension; }
+  [[nodiscard]] int dimension() const { return dimension_; }
+  [[nodiscard]] bool reads_slope(const Node& node) const {
+    return node.op == Op::read && node.index >= dimension_;
+  }
+
   NodeId constant(const Quad& value);
   NodeId time() { return add({.op = Op::time}); }
   NodeId variable(int level) { return add({.op = Op::variable, .index = level}); }
-  /// The component at a time: `now`, `delayed` (by a constant) or `read`.
+  /// The component at a time: `now`, `delayed` (by a constant) or `read`. The derivative of
+  /// component k counts as the component dimension() + k, and is always a `read`.
   NodeId read(int component, NodeId when);
   /// A function of one or two numbers.
   NodeId apply(Op op, NodeId a, NodeId b = no_node);
@@ -125,6 +132,7 @@ class Graph {
   [[nodiscard]] bool is_written_in_lag(int level, NodeId body) const;
   void charge(std::size_t work) const;
 
+  int dimension_ = 0;
   std::vector<Node> nodes_;
   std::deque<Form> forms_;
   std::map<Uses, const Form*> blank_forms_;

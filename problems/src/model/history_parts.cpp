@@ -15,7 +15,7 @@ constexpr std::size_t spare_instructions = 1'000'000;
 }  // namespace
 
 HistoryParts separate_history(Graph& graph, const std::vector<NodeId>& formulas, const Code& f,
-                              const Code& whole) {
+                              const Code& whole, bool of_slopes) {
   if (formulas.size() < least_separate_dimension) return {};
   HistoryParts result{{}, std::vector<int>(formulas.size(), -1)};
   std::unordered_map<NodeId, int> known;
@@ -28,9 +28,10 @@ HistoryParts separate_history(Graph& graph, const std::vector<NodeId>& formulas,
     result.parts[component] = entry->second;
   };
   // The ends of a window count as reads of the first component.
-  if (!f.windows.empty()) add(0);
+  if (!f.windows.empty() && !of_slopes) add(0);
   for (const Instruction& instruction : f.instructions) {
-    if (instruction.op == Op::delayed || instruction.op == Op::read) add(instruction.b);
+    const Op op = instruction.op;
+    if (of_slopes ? op == Op::slope : op == Op::delayed || op == Op::read) add(instruction.b);
   }
   return result;
 }

@@ -12,9 +12,10 @@ struct HistoryParts {
   std::vector<int> parts;   ///< For each component, its code or -1.
 };
 
-/// Has a part for each component that `f` reads on its own, as far as that pays.
+/// Has a part for each component that `f` reads on its own, as far as that pays. The formulas may
+/// be those `of_slopes`.
 HistoryParts separate_history(Graph& graph, const std::vector<NodeId>& formulas, const Code& f,
-                              const Code& whole);
+                              const Code& whole, bool of_slopes = false);
 
 /// For double and Quad.
 template <class T>

@@ -2,18 +2,18 @@
 #include "interval.hpp"
 #include "model/differentiation.hpp"
 #include "model/history_parts.hpp"
-#include "model/lowering.hpp"
+#include "model/model_events.hpp"
 #include "model/model_file.hpp"
 #include "model/outputs.hpp"
 #include "model/past_access.hpp"
 #include "model/program.hpp"
+#include "model/roots.hpp"
 #include "model/structure.hpp"
 #include "model/table_reach.hpp"
 #include "residual.hpp"
 #include "resolve/forcing.hpp"
 
 #include <algorithm>
-#include <set>
 
 namespace rfde::detail::inline language {
 
@@ -34,107 +34,17 @@ struct Compiled {
   Code f;
   Code history;
   HistoryParts history_parts;
+  Code history_slopes;
+  HistoryParts slope_parts;
   Code exact;
+  Code exact_slopes;
+  std::vector<EventCode> events;
   Code outputs;
   std::vector<std::string> output_names;
   bool outputs_read_past = false;
 };
 
 namespace {
-
-struct Roots {
-  std::vector<NodeId> equations;
-  std::vector<NodeId> history;
-  std::vector<NodeId> initial;  ///< no_node where the history's value serves.
-  std::vector<NodeId> exact;
-  std::vector<NodeId> outputs;
-};
-
-/// For each component, whether the roots read it at another time than t.
-std::vector<bool> read_in_past(const Graph& graph, const std::vector<NodeId>& roots,
-                               std::size_t dimension) {
-  std::vector<bool> result(dimension);
-  for (const NodeId id : graph.parts(roots, uses_state)) {
-    if (graph[id].op == Op::delayed || graph[id].op == Op::read) result[graph[id].index] = true;
-  }
-  return result;
-}
-
-/// A component that is never read in the past stays at its initial value there.
-void complete_history(const Model& model, const Graph& graph, const Compiled& compiled,
-                      Roots& roots) {
-  if (std::find(roots.history.begin(), roots.history.end(), no_node) == roots.history.end()) return;
-  std::vector<NodeId> all = roots.equations;
-  all.insert(all.end(), roots.outputs.begin(), roots.outputs.end());
-  const std::vector<bool> is_read = read_in_past(graph, all, roots.history.size());
-  for (std::size_t k = 0; k < roots.history.size(); ++k) {
-    if (roots.history[k] != no_node) continue;
-    if (is_read[k] || roots.initial[k] == no_node) {
-      model.history.place.fail(
-          "the component " + in_quotes(compiled.components[k]) + " is missing from 'history'" +
-          (is_read[k] ? ", which it needs since it is read in the past" : " and from 'initial'"));
-    }
-    roots.history[k] = roots.initial[k];
-  }
-}
-
-void lower_outputs(const std::vector<Rule>& outputs, Lowering& lowering, Compiled& compiled,
-                   Roots& roots) {
-  for (const Rule& output : outputs) {
-    for (auto& [name, value] : lowering.columns_of(output)) {
-      if (roots.outputs.size() == max_equations)
-        output.formula.place.fail("more outputs than the limit of " +
-                                  std::to_string(max_equations));
-      compiled.output_names.push_back(std::move(name));
-      roots.outputs.push_back(value);
-    }
-  }
-}
-
-void require_new_names(const Model& model, const Compiled& compiled) {
-  if (model.outputs.empty()) return;
-  std::set<std::string_view> names(compiled.components.begin(), compiled.components.end());
-  for (const std::string& name : compiled.output_names) {
-    if (!names.insert(name).second)
-      model.outputs[0].formula.place.fail(in_quotes(name) + " is a column already");
-  }
-}
-
-/// Resolves every name, and fills in what the file states directly.
-Roots lower(const Model& model, const Settings& settings, Lowering& lowering, Compiled& compiled) {
-  Graph& graph = lowering.graph;
-  Roots roots;
-  for (const Lowering::Component& component : lowering.components())
-    compiled.components.push_back(component.name());
-  for (const Formula& formula : model.jumps) compiled.jumps.push_back(lowering.constant(formula));
-  compiled.t0 = lowering.constant(model.start);
-  const Formula end = settings.until ? parse_until(*settings.until) : model.end;
-  compiled.t_end = lowering.constant(end);
-  require_interval(compiled.t0, compiled.t_end, end);
-  roots.equations = lowering.equations();
-  roots.history = lowering.values_of(model.history, graph.time());
-  roots.initial = lowering.values_of(model.initial, graph.constant(compiled.t0));
-  if (model.exact.is_given) roots.exact = lowering.values_of(model.exact, graph.time());
-  for (std::size_t k = 0; k < compiled.components.size(); ++k) {
-    if (roots.initial[k] != no_node && !isfinite(graph.value(roots.initial[k])))
-      model.initial.place.fail("the value of " + in_quotes(compiled.components[k]) +
-                               " is not a finite number");
-    if (model.exact.is_given && roots.exact[k] == no_node)
-      model.exact.place.fail("the component " + in_quotes(compiled.components[k]) +
-                             " is missing from 'exact'");
-  }
-  if (settings.outputs.empty()) {
-    lower_outputs(model.outputs, lowering, compiled, roots);
-    require_new_names(model, compiled);
-  }
-  for (const auto& [option, text] : settings.outputs) {
-    const Rule output = parse_output(text, option);
-    check_names(model, output.formula, Needs::state);
-    lower_outputs({output}, lowering, compiled, roots);
-  }
-  complete_history(model, graph, compiled, roots);
-  return roots;
-}
 
 /// How far back the equations read or, if that is not known, how far one may expect.
 Quad likely_reach(const Compiled& compiled) {
@@ -177,7 +87,7 @@ void find_initial_value(const Model& model, const Graph& graph, const Roots& roo
 void add_forcing(Graph& graph, const Roots& roots, HistoryFeatures& history, Compiled& compiled) {
   Forcing forcing;
   try {
-    forcing = find_forcing(graph, roots.equations, history, compiled.t0, compiled.t_end);
+    forcing = find_forcing(graph, roots.followed(), history, compiled.t0, compiled.t_end);
   } catch (const InputError&) {
     // The graph is full, but the model itself has fitted.
     forcing.complete = false;
@@ -193,17 +103,24 @@ void add_forcing(Graph& graph, const Roots& roots, HistoryFeatures& history, Com
 
 Compiled compile_model(const Model& model, const Settings& settings) {
   Lowering lowering(model, settings.parameters);
+  const Roots roots = lower(model, settings, lowering);
   Compiled compiled;
-  const Roots roots = lower(model, settings, lowering, compiled);
+  compiled.components = roots.components;
+  compiled.t0 = roots.t0;
+  compiled.t_end = roots.t_end;
+  compiled.jumps = roots.jumps;
   Graph& graph = lowering.graph;
   graph.limit_growth();
   compiled.delays = find_delays(graph, roots.equations);
+  if (!roots.events.empty()) compiled.delays.largest = find_delays(graph, roots.of_solve()).largest;
   if (graph.has_tables()) {
     require_tables_to_reach(graph, roots.equations, roots.history, compiled.t0, compiled.t_end,
                             model.equations_place, model.history.place);
   }
   find_jumps(model, graph, roots, compiled);
-  HistoryFeatures history(graph, roots.history, compiled.t0, likely_reach(compiled),
+  std::vector<NodeId> readable = roots.history;
+  readable.insert(readable.end(), roots.history_slopes.begin(), roots.history_slopes.end());
+  HistoryFeatures history(graph, std::move(readable), compiled.t0, likely_reach(compiled),
                           compiled.delays.largest.has_value(), compiled.jumps);
   const auto dimension = static_cast<Register>(compiled.components.size());
   const Surroundings surroundings{history, dimension, compiled.t0, compiled.t_end};
@@ -213,9 +130,14 @@ Compiled compile_model(const Model& model, const Settings& settings) {
   compiled.history_parts = separate_history(graph, roots.history, compiled.f, compiled.history);
   compiled.f.history_has_table = !compiled.history.tables.empty();
   compiled.exact = compile(graph, roots.exact);
+  compiled.history_slopes = compile(graph, roots.history_slopes);
+  compiled.slope_parts =
+      separate_history(graph, roots.history_slopes, compiled.f, compiled.history_slopes, true);
+  compiled.exact_slopes = compile(graph, roots.exact_slopes);
+  compiled.events = compile_events(graph, roots.events, surroundings);
   compiled.outputs = compile(graph, roots.outputs, &surroundings);
-  const std::vector<bool> is_read = read_in_past(graph, roots.outputs, dimension);
-  compiled.outputs_read_past = std::find(is_read.begin(), is_read.end(), true) != is_read.end();
+  compiled.output_names = roots.output_names;
+  compiled.outputs_read_past = roots.outputs_read_past;
   find_initial_value(model, graph, roots, compiled);
   add_forcing(graph, roots, history, compiled);
   return compiled;
@@ -272,6 +194,15 @@ Instance<T> build(const Compiled& compiled) {
   if (!compiled.exact.results.empty()) {
     instance.exact = after_history<T>(problem, function_of_time<T>(compiled.exact));
   }
+  problem.neutral_delays = distinct<T>(compiled.delays.neutral);
+  if (!compiled.history_slopes.results.empty())
+    problem.history_derivative =
+        with_parts<T>(function_of_time<T>(compiled.history_slopes), compiled.slope_parts);
+  if (!compiled.exact_slopes.results.empty())
+    instance.exact_derivative = joined<T>(problem.t0, problem.history_derivative,
+                                          function_of_time<T>(compiled.exact_slopes));
+  for (const EventCode& code : compiled.events) problem.events.push_back(event_of<T>(code));
+  if (has_resets(problem)) instance.exact_resets = distinct<T>(compiled.exact_kinks);
   return instance;
 }
 
@@ -292,8 +223,7 @@ bool starts_smoothly(const Compiled& compiled, const Quad& tolerance) {
 
 std::string validate(const Model& model) {
   Lowering lowering(model);
-  Compiled compiled;
-  const Roots roots = lower(model, {}, lowering, compiled);
+  const Roots roots = lower(model, {}, lowering);
   lowering.check_terms();
   Graph& graph = lowering.graph;
   graph.limit_growth();
@@ -306,14 +236,18 @@ Instance<T> instantiate(const Model& model, const Settings& settings) {
   Instance<T> instance = build<T>(*compiled);
   DynamicProblem<T>& problem = instance.problem;
   problem.smooth_start = starts_smoothly(*compiled, residual_tolerance<T>());
-  const bool smooth = problem.smooth_start && problem.jumps.empty();
+  const bool smooth = problem.smooth_start && problem.jumps.empty() && !has_resets(problem);
   instance.breaks_known = compiled->switches_known && (compiled->delays.all_constant || smooth);
   instance.outputs = {compiled->output_names, compiled->outputs_read_past, {}};
-  if (!compiled->output_names.empty())
-    compute_by(compiled->outputs, problem.jumps, instance.outputs);
+  if (!compiled->output_names.empty()) compute_by(compiled->outputs, problem, instance.outputs);
   if (!instance.exact) return instance;
   instance.check = [compiled, place = model.exact.place] {
-    const Instance<Quad> wide = build<Quad>(*compiled);
+    Instance<Quad> wide = build<Quad>(*compiled);
+    if (has_resets(wide.problem)) {
+      if (const auto mismatch = resets_mismatch(wide.problem, wide.exact, compiled->exact_kinks))
+        place.fail("the exact solution " + *mismatch);
+    }
+    wide.problem.history_derivative = wide.exact_derivative;
     const auto mismatch = solution_mismatch(wide.problem, wide.exact, compiled->exact_kinks,
                                             residual_tolerance<T>(), wide.problem.components);
     if (mismatch) place.fail("the exact solution " + *mismatch);

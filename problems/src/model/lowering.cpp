@@ -91,7 +91,14 @@ NodeId Lowering::of_symbol(const Expr& expr, std::size_t number) {
   const NodeId time = expr.kind == Expr::Kind::call ? lower(expr.args[0]) : context_.time;
   if (symbol.kind == Kind::term) return term(expr, {number, &own, time, context_.windows});
   if (time == no_node) fail_time(*context_.formula, expr);
-  return symbol.kind == Kind::table ? look_up(expr, number, time) : graph.read(own.component, time);
+  if (symbol.kind == Kind::table) return look_up(expr, number, time);
+  return expr.is_derivative ? slope(own.component, time) : graph.read(own.component, time);
+}
+
+/// In an output or an event, the present x' is the right-hand side, which is the more accurate.
+NodeId Lowering::slope(int component, NodeId time) {
+  const bool is_known = !right_sides_.empty() && time == graph.time() && context_.windows == 0;
+  return is_known ? right_sides_[component] : graph.read(graph.dimension() + component, time);
 }
 
 NodeId Lowering::term(const Expr& expr, Job job) {

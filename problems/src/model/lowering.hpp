@@ -6,6 +6,7 @@
 
 #include <functional>
 #include <map>
+#include <span>
 #include <string>
 #include <tuple>
 #include <unordered_map>
@@ -39,6 +40,24 @@ class Lowering {
   std::vector<NodeId> values_of(const Section& section, NodeId time);
   /// The names and the values of its columns.
   std::vector<std::pair<std::string, NodeId>> columns_of(const Rule& output);
+  /// One event, for one value of its index.
+  struct EventParts {
+    struct Assignment {
+      int component;
+      NodeId value;
+      const Rule* rule;
+      IndexTuple indices;
+    };
+    const EventRule* rule;
+    IndexTuple index;
+    std::string name;
+    NodeId when = no_node;
+    std::vector<Quad> at{};
+    Quad every{0};
+    std::vector<Assignment> set{};
+  };
+  /// After equations().
+  std::vector<EventParts> events();
   /// Works out every term, so that a fault shows in those too that nothing uses.
   void check_terms();
 
@@ -76,6 +95,7 @@ class Lowering {
   NodeId lower(const Expr& expr);
   NodeId named(const Expr& expr);
   NodeId of_symbol(const Expr& expr, std::size_t number);
+  NodeId slope(int component, NodeId time);
   NodeId term(const Expr& expr, Job job);
   NodeId call(const Element& function, const Expr& expr);
   NodeId look_up(const Expr& expr, std::size_t number, NodeId time);
@@ -103,11 +123,15 @@ class Lowering {
   void finish_last_job();
   void prepare(std::size_t number);
   std::vector<Quad> values_of(const Numbers& numbers);
-  /// An index that stands for all takes its range from `whole`.
+  /// An index that stands for all takes its range from `whole`, which lacks the `outer` ones.
   void enumerate(const Rule& rule, const Family* whole,
-                 const std::function<void(const IndexTuple&)>& visit);
+                 const std::function<void(const IndexTuple&)>& visit, std::size_t outer = 0);
   void number_components();
   void forget_formulas();
+
+  // Events; see event_lowering.cpp.
+  void lower_trigger(EventParts& event);
+  void lower_reset(const Rule& rule, std::span<EventParts> events);
 
   std::shared_ptr<const Model> own_model_;
   const Model& model_;
@@ -116,6 +140,7 @@ class Lowering {
   std::vector<bool> is_preparing_;
   std::map<std::size_t, std::pair<int, std::shared_ptr<const DataTable>>> tables_;
   std::vector<Component> components_;
+  std::vector<NodeId> right_sides_;  ///< Once the equations are worked out.
   std::size_t all_elements_ = 0;
 
   Context context_;

@@ -33,7 +33,7 @@ class ProductSearch {
   [[nodiscard]] bool is_read(const Expr& expr) const {
     const Symbol* symbol = own_symbol(expr);
     // A term whose key has (t) is meant as a function.
-    return symbol != nullptr &&
+    return symbol != nullptr && !expr.is_derivative &&
            (symbol->kind == Symbol::Kind::component ||
             (symbol->kind == Symbol::Kind::term && symbol->heading.arguments.empty()));
   }

@@ -124,26 +124,6 @@ void read_equations(const JsonValue& file, Model& model) {
                      (nearest.empty() ? "; the equations are for " + listing(names) : nearest));
 }
 
-Rule read_value_of_component(const JsonValue& member, const Model& model) {
-  Rule rule = rule_of(plain_heading(member), member);
-  rule.symbol = model.find(rule.heading.name);
-  if (rule.symbol == no_symbol || model.symbols[rule.symbol].kind != Symbol::Kind::component)
-    fail_unknown_component(model, rule.heading);
-  const std::size_t rank = model.symbols[rule.symbol].rank;
-  if (!rule.heading.indices.empty() && rule.heading.indices.size() != rank)
-    rule.heading.place.fail(
-        index_count_fault(model.symbols[rule.symbol], rule.heading.indices.size()));
-  for (IndexRule& index : rule.heading.indices) {
-    const Expr* name = index.first && !index.last ? &index.first->root : nullptr;
-    if (name == nullptr || name->kind != Expr::Kind::name || !name->indices.empty()) continue;
-    // A name that means nothing yet stands for every index.
-    if (model.find(name->text) != no_symbol) continue;
-    index.variable = declared_name(index.text, rule.heading.place, "t");
-    index.first.reset();
-  }
-  return rule;
-}
-
 Section read_section(const JsonValue& file, const char* key, const Model& model) {
   const JsonValue* value = file.find(key);
   if (value == nullptr) return {file.place(), {}, false};
@@ -185,6 +165,32 @@ std::string equation_text(const Model& model, const JsonValue& equations) {
 
 }  // namespace
 
+Rule language::read_value_of_component(const JsonValue& member, const Model& model,
+                                       const std::vector<IndexRule>& outer) {
+  Rule rule = rule_of(plain_heading(member), member);
+  rule.symbol = model.find(rule.heading.name);
+  if (rule.symbol == no_symbol || model.symbols[rule.symbol].kind != Symbol::Kind::component)
+    fail_unknown_component(model, rule.heading);
+  const std::size_t rank = model.symbols[rule.symbol].rank;
+  if (!rule.heading.indices.empty() && rule.heading.indices.size() != rank)
+    rule.heading.place.fail(
+        index_count_fault(model.symbols[rule.symbol], rule.heading.indices.size()));
+  for (IndexRule& index : rule.heading.indices) {
+    const Expr* name = index.first && !index.last ? &index.first->root : nullptr;
+    if (name == nullptr || name->kind != Expr::Kind::name || !name->indices.empty()) continue;
+    // A name that means nothing yet stands for every index.
+    if (model.find(name->text) != no_symbol || (!outer.empty() && outer[0].variable == name->text))
+      continue;
+    index.variable = declared_name(index.text, rule.heading.place, "t");
+    index.first.reset();
+  }
+  rule.heading.indices.insert(rule.heading.indices.begin(), outer.begin(), outer.end());
+  if (rule.heading.indices.size() > max_indices)
+    rule.heading.place.fail("with that of the event, this has more indices than the limit of " +
+                            std::to_string(max_indices));
+  return rule;
+}
+
 Model language::read_model(const JsonValue& file, DataFiles& files) {
   Model model;
   model.name = document_name(file);
@@ -204,6 +210,7 @@ Model language::read_model(const JsonValue& file, DataFiles& files) {
     for (const JsonValue& output : outputs->items())
       model.outputs.push_back(rule_of({output.place()}, output));
   }
+  if (const JsonValue* events = file.find("events")) model.events = read_events(*events, model);
   check_names(model);
   return model;
 }
@@ -219,7 +226,7 @@ ProblemSource parse_model(const std::string& text, const std::string& label,
   source.text = decode_text(text, label);
   const JsonValue file = read_document(source.text, label, "model",
                                        {"equations", "history", "interval", "initial", "jumps",
-                                        "exact", "define", "data", "outputs"});
+                                        "exact", "define", "data", "outputs", "events"});
   DataFiles files(folder);
   const auto model = std::make_shared<const Model>(read_model(file, files));
   source.name = model->name;

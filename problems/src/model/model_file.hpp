@@ -17,6 +17,8 @@ namespace rfde::detail::inline language {
 /// A grid of 700 by 700 cells fits. The operations of a model have a limit of their own.
 inline constexpr std::size_t max_equations = 500'000;
 inline constexpr std::size_t max_indices = 4;
+/// Each is looked at in every step.
+inline constexpr std::size_t max_events = 10'000;
 
 inline constexpr std::size_t no_symbol = ~std::size_t{0};
 
@@ -65,6 +67,20 @@ struct Section {
   bool is_given = false;
 };
 
+/// Each of its rules starts with the index of `heading`, if that has one.
+struct EventRule {
+  std::string name;
+  Heading heading;
+  /// A comparison has become the difference of its sides.
+  std::optional<Rule> when{};
+  Direction direction = Direction::both;
+  std::vector<Rule> at{};
+  std::vector<Rule> every{};  ///< At most one.
+  std::vector<Rule> set{};
+  bool stop = false;
+  bool across_resets = false;
+};
+
 struct Model {
   std::string name;
   std::vector<Symbol> symbols;
@@ -76,6 +92,7 @@ struct Model {
   Section initial;
   Section exact;
   std::vector<Rule> outputs;
+  std::vector<EventRule> events;
   std::vector<Formula> jumps;
   Formula start;
   Formula end;
@@ -101,6 +118,12 @@ class DataFiles;
 
 /// Parses the expressions of a model file, and checks their names. Throws InputError.
 Model read_model(const JsonValue& file, DataFiles& files);
+
+/// A member of "history", "initial", "exact" or "set". `outer` is the index of an event, if any.
+Rule read_value_of_component(const JsonValue& member, const Model& model,
+                             const std::vector<IndexRule>& outer = {});
+
+std::vector<EventRule> read_events(const JsonValue& list, const Model& model);
 
 /// A further column, such as "x(t - 17)". `label` is the option that gave it.
 Rule parse_output(const std::string& text, const std::string& label);

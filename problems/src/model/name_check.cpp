@@ -58,6 +58,7 @@ class NameCheck {
     const bool is_named = expr.kind == Expr::Kind::name || expr.kind == Expr::Kind::call;
     if (is_named) {
       const std::size_t symbol = is_local(expr.text) ? no_symbol : model_.find(expr.text);
+      if (expr.is_derivative) check_derivative(expr, symbol);
       if (symbol != no_symbol) {
         check_use(expr, symbol);
       } else if (check_word(expr)) {
@@ -66,6 +67,13 @@ class NameCheck {
     }
     for (const Expr& index : expr.indices) visit(index);
     for (const Expr& argument : expr.args) visit(argument);
+  }
+
+  void check_derivative(const Expr& expr, std::size_t symbol) const {
+    if (symbol == no_symbol && !is_declared(expr.text)) fail_unknown_name(expr);
+    if (symbol == no_symbol || model_.symbols[symbol].kind != Symbol::Kind::component)
+      formula_->fail(expr.offset, "only a component has a derivative that can be read, and " +
+                                      in_quotes(expr.text) + " is none");
   }
 
   void check_use(const Expr& expr, std::size_t number) {
@@ -139,7 +147,8 @@ class NameCheck {
 
   [[noreturn]] void fail_unknown_name(const Expr& expr) const {
     if (looks_like_derivative(expr))
-      formula_->fail(expr.offset, "unknown name " + in_quotes(expr.text) + "; " + neutral_refusal);
+      formula_->fail(expr.offset, "unknown name " + in_quotes(expr.text) +
+                                      "; a derivative is written with a prime, as in x'(t - 1)");
     std::vector<std::string> names;
     for (const Symbol& symbol : model_.symbols) {
       if (symbol.kind != Symbol::Kind::component || needs_ == Needs::state)
@@ -202,6 +211,13 @@ void check_names(const Model& model) {
   }
   for (const Rule& output : model.outputs) {
     if (whole_symbol(model, output.formula) == no_symbol) check.check(output, Needs::state);
+  }
+  for (const EventRule& event : model.events) {
+    if (event.when) check.check(*event.when, Needs::state);
+    for (const auto* rules : {&event.at, &event.every}) {
+      for (const Rule& rule : *rules) check.check(rule, Needs::constants);
+    }
+    for (const Rule& rule : event.set) check.check(rule, Needs::state);
   }
   refuse_circles(model, std::move(uses));
 }

@@ -127,6 +127,7 @@ T Evaluation<T>::error_of(Register where, ErrorBound bound) {
     if (at == no_instruction) return 0;
     const auto [op, first, a, b] = code_.instructions[at];
     if (op == Op::now) return state_error(*past_, b, r_[0], bound);
+    if (op == Op::slope) return 0;
     if (op == Op::read) return state_error(*past_, b, r_[a], bound);
     if (op == Op::delayed || op == Op::delayed_state)
       return state_error<T>(*past_, op == Op::delayed ? b : out - first, r_[0] - r_[a], bound);
@@ -186,11 +187,11 @@ std::string Evaluation<T>::cause_of(Register where) {
   const auto [op, out, a, b] = code_.instructions[at];
   if (op == Op::now) return "";
   const char* fault = isnan(r_[where]) ? "not a number" : "infinite";
-  if (op == Op::read || op == Op::delayed || op == Op::delayed_state) {
-    const T time = op == Op::read ? r_[a] : T(r_[0] - r_[a]);
+  if (op == Op::read || op == Op::slope || op == Op::delayed || op == Op::delayed_state) {
+    const T time = op == Op::read || op == Op::slope ? r_[a] : T(r_[0] - r_[a]);
     const Reader<T>& reader = PastAccess<T>(*past_).reader();
     if (reader.reads().fault || time >= reader.past().t0()) return "";
-    return "reads the history of " +
+    return (op == Op::slope ? "reads the derivative of the history of " : "reads the history of ") +
            in_quotes(code_.names[op == Op::delayed_state ? where - out : b]) + " at " + text(time) +
            ", where it is " + fault +
            (code_.history_has_table ? "; its table may not reach that far" : "");

@@ -2,6 +2,8 @@
 
 #include <rfde/detail/control/norm.hpp>
 
+#include "interval.hpp"
+
 #include <algorithm>
 
 namespace rfde::detail::inline language {
@@ -10,10 +12,12 @@ namespace rfde::detail::inline language {
 template <class T>
 class SolvedPast final : public Front<T> {
  public:
-  SolvedPast(StateFunction<T> solution, Index dimension, std::vector<T> splits, Options<T> options)
+  SolvedPast(StateFunction<T> solution, StateFunction<T> slope, Index dimension,
+             std::vector<T> splits, Options<T> options)
       : options_(std::move(options)),
         rest_(2 * padded(dimension)),
-        past_(Trajectory<T>::of_function(std::move(solution), dimension, std::move(splits))),
+        past_(Trajectory<T>::of_function(std::move(solution), std::move(slope), dimension,
+                                         std::move(splits))),
         reader_(past_, rules(), *this) {}
 
   /// A row in doubt is not a number.
@@ -55,19 +59,20 @@ class SolvedPast final : public Front<T> {
 };
 
 template <class T>
-void compute_by(const Code& code, const std::vector<T>& jumps, Outputs<T>& outputs) {
-  outputs.along = [program = std::make_shared<const Program<T>>(code), jumps](
-                      StateFunction<T> solution, Index dimension, std::vector<T> splits,
-                      const Options<T>& options) {
+void compute_by(const Code& code, const DynamicProblem<T>& problem, Outputs<T>& outputs) {
+  outputs.along = [program = std::make_shared<const Program<T>>(code), jumps = problem.jumps,
+                   t0 = problem.t0, before = problem.history_derivative](
+                      StateFunction<T> solution, StateFunction<T> derivative, Index dimension,
+                      std::vector<T> splits, const Options<T>& options) {
     splits.insert(splits.end(), jumps.begin(), jumps.end());
-    const auto past =
-        std::make_shared<SolvedPast<T>>(std::move(solution), dimension, std::move(splits),
-                                        Options<T>{.rtol = options.rtol, .atol = options.atol});
+    const auto past = std::make_shared<SolvedPast<T>>(
+        std::move(solution), joined<T>(t0, before, std::move(derivative)), dimension,
+        std::move(splits), Options<T>{.rtol = options.rtol, .atol = options.atol});
     return [program, past](const T& t, const T* x, T* out) { past->run(*program, t, x, out); };
   };
 }
 
-template void compute_by(const Code&, const std::vector<double>&, Outputs<double>&);
-template void compute_by(const Code&, const std::vector<Quad>&, Outputs<Quad>&);
+template void compute_by(const Code&, const DynamicProblem<double>&, Outputs<double>&);
+template void compute_by(const Code&, const DynamicProblem<Quad>&, Outputs<Quad>&);
 
 }  // namespace rfde::detail::inline language

@@ -9,6 +9,6 @@ namespace rfde::detail::inline language {
 
 /// Fills in Outputs::along, for double and Quad.
 template <class T>
-void compute_by(const Code& code, const std::vector<T>& jumps, Outputs<T>& outputs);
+void compute_by(const Code& code, const DynamicProblem<T>& problem, Outputs<T>& outputs);
 
 }  // namespace rfde::detail::inline language

@@ -88,6 +88,7 @@ void Evaluation<T>::run(std::size_t first, std::size_t last) {
       case Op::now: r[out] = past->now(b); break;
       case Op::delayed: PastAccess<T>(*past).delayed(r[a], b, 1, r + out); break;
       case Op::read: r[out] = (*past)(r[a], b); break;
+      case Op::slope: r[out] = past->derivative(r[a], b); break;
       case Op::delayed_state: PastAccess<T>(*past).delayed(r[a], 0, b, r + out); break;
       case Op::copy: r[out] = r[a]; break;
       case Op::jump: at = b - 1; break;

@@ -19,6 +19,7 @@ using Register = std::uint32_t;
 
 /// `out = op(a, b)`, where a and b are registers, except for
 ///   now, read, delayed   b is the component (read and delayed take a time and a delay in a);
+///   slope                as read, for the derivative;
 ///   delayed_state        fills b registers from `out` on with the whole state;
 ///   integer_power        b is the exponent;
 ///   table                b is the table;

@@ -180,6 +180,14 @@ Delays find_delays(Graph& graph, const std::vector<NodeId>& equations) {
     const Quad reach = -form.low * (form.rest == 0 ? 1 : 1 + 1e-9);
     largest = follows_t ? std::max(largest, reach) : std::numeric_limits<Quad>::infinity();
   }
+  std::set<Quad> neutral;
+  for (const NodeId id : graph.parts(equations, uses_state)) {
+    if (!graph.reads_slope(graph[id])) continue;
+    const Form& form = graph[graph[id].operands[0]].form();
+    if (form.is_linear_in_time() && form.time_slope() == 1 && form.low < 0)
+      neutral.insert(-form.low);
+  }
+  delays.neutral.assign(neutral.begin(), neutral.end());
   delays.constant.assign(constant.begin(), constant.end());
   if (largest < std::numeric_limits<double>::max()) delays.largest = largest;
   return delays;
@@ -194,6 +202,9 @@ std::string delay_kind(const Graph& graph, const std::vector<NodeId>& equations,
              (graph[graph[id].operands[0]].uses & first_operand_uses) == first_operand_uses;
     });
   };
+  if (std::any_of(parts.begin(), parts.end(),
+                  [&](NodeId id) { return graph.reads_slope(graph[id]); }))
+    return "neutral";
   if (has(Op::read, uses_state)) return "state-dependent";
   if (has(Op::maximum)) return "maximum";
   if (has(Op::integral)) return "distributed";

@@ -14,6 +14,7 @@ inline constexpr std::size_t max_switches = 200'000;
 
 struct Delays {
   std::vector<Quad> constant;  ///< Positive and ascending; those of windows' ends too.
+  std::vector<Quad> neutral;   ///< Those of them at which a derivative is read.
   std::optional<Quad> largest;
   bool all_constant = true;
 };

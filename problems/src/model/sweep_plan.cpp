@@ -25,7 +25,8 @@ class Planner {
       if (is_window(op)) {
         activate_window(at);
         at = b - 1;
-      } else if (op == Op::now || op == Op::delayed || op == Op::read || op == Op::delayed_state) {
+      } else if (op == Op::now || op == Op::delayed || op == Op::read || op == Op::slope ||
+                 op == Op::delayed_state) {
         std::fill_n(plan_.active.begin() + out, op == Op::delayed_state ? b : 1, true);
       } else if (op != Op::select && !is_flat(op)) {
         plan_.active[out] =

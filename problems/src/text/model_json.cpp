@@ -25,7 +25,10 @@ std::string strict_value(const JsonValue& value, bool is_section,
       text.append(text.empty() ? "" : ", ").append(strict_value(item, false, replacements));
     return "[" + text + "]";
   }
-  const bool is_text = is_section && value.kind() == JsonValue::Kind::string;
+  if (value.kind() == JsonValue::Kind::boolean) return value.boolean() ? "true" : "false";
+  // The name of an event may look like a number.
+  const bool is_text =
+      (is_section || value.key() == "name") && value.kind() == JsonValue::Kind::string;
   return is_text ? json_string(value.string()) : expression_json(value.expression());
 }
 

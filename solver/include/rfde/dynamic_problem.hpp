@@ -2,6 +2,7 @@
 #pragma once
 
 #include <rfde/detail/control/guide.hpp>
+#include <rfde/event.hpp>
 #include <rfde/jacobian.hpp>
 #include <rfde/options.hpp>
 #include <rfde/past.hpp>
@@ -53,9 +54,12 @@ struct DynamicProblem : ProblemFacts<T> {
   std::vector<std::string> components{};
   /// Not part of the API: what the compiler of a model file knows about f.
   detail::GuideMaker<T> guide{};
-  /// Both are optional, and serve implicit steps only; see Problem.
+  /// The rest is optional; see Problem.
   detail::JacobianFunction<T> jacobian{};
   detail::Sparsity sparsity{};
+  std::vector<Event<T>> events{};
+  detail::StateFunction<T> history_derivative{};
+  std::vector<T> neutral_delays{};
 };
 
 /// Throws std::invalid_argument for a bad problem or option; numerical outcomes are statuses.
@@ -65,8 +69,9 @@ Solution<T> solve(const DynamicProblem<T>& problem, const Options<T>& options = 
 
 namespace detail {
 
-/// f(t, x_t), where x is the problem's history at all times, after t0 too. With the exact
-/// solution as the history this is its derivative. Windows are split at t0, `jumps` and `breaks`.
+/// f(t, x_t), where x is the problem's history at all times, after t0 too, and x' is likewise
+/// `history_derivative`. With the exact solution as the history this is its derivative. Windows are
+/// split at t0, `jumps` and `breaks`.
 template <class T>
 std::vector<T> evaluate_on_history(const DynamicProblem<T>& problem, T t);
 

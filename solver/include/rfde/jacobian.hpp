@@ -34,6 +34,13 @@ class Jacobian {
                         static_cast<double>(value)});
   }
 
+  /// The same with respect to x'[column] at t - delay.
+  template <class Delay, class Value>
+  void add_neutral(Index row, Index column, const Delay& delay, const Value& value) {
+    add_delayed(row, column, delay, value);
+    entries_.back().is_neutral = true;
+  }
+
  private:
   detail::JacobianEntries& entries_;
   Index dimension_;

@@ -88,6 +88,26 @@ class BasicPast {
     }
   }
 
+  /// The derivative of component i at time s ≤ t. To read it makes the equation neutral.
+  [[nodiscard]] T derivative(const T& s, Index i) const {
+    require_component(i, size());
+    return reader_.slope(lane_++, s, t_, stage_, i);
+  }
+
+  /// The derivative of the state.
+  [[nodiscard]] State derivative(const T& s) const {
+    if constexpr (is_scalar) {
+      return derivative(s, 0);
+    } else {
+      const std::size_t lane = lane_++;
+      const T first = reader_.slope(lane, s, t_, stage_, 0);
+      T* slope = reader_.state_of(lane);
+      slope[0] = first;
+      for (Index i = 1; i < size(); ++i) slope[i] = reader_.slope(lane, s, t_, stage_, i);
+      return State(slope, size());
+    }
+  }
+
   /// The integral of g(s) over a window of the past. g returns a number and may read x itself.
   template <class G>
   [[nodiscard]] T integral(const T& from, const T& to, const G& g) const {

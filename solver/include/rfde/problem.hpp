@@ -43,6 +43,13 @@ struct Problem : ProblemFacts<T> {
   /// The pairs (row, column) for which f[row] reads x[column], at any time. Components that share
   /// no row then share an evaluation of those differences.
   detail::Sparsity sparsity{};
+
+  std::vector<Event<T>> events{};
+
+  /// For a neutral equation, whose f reads `x.derivative(s)`: fills in x' before t0.
+  detail::StateFunction<T> history_derivative{};
+  /// The constant delays of those reads. They serve as `delays` do.
+  std::vector<T> neutral_delays{};
 };
 
 template <class F, class History, class From, class To>
@@ -60,7 +67,7 @@ Record<T> run(const Problem<F, History, T>& problem, const Options<T>& options) 
 
   const DirectEquation<F, Traits> f{problem.f, dimension};
   const Index stride = size == dynamic ? (dimension + 7) / 8 * 8 : padded(size);
-  Task<T> task{problem, dimension, problem.jacobian, problem.sparsity};
+  Task<T> task = task_of<T>(problem, dimension);
   if constexpr (std::is_same_v<T, double>) {
     const auto& table = MethodData::of(options.method).template cached<Table<T>>();
     task.kernel = tuned_kernel<(size == dynamic ? dynamic : int(padded(size)))>(f, stride, table);

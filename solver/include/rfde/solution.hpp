@@ -59,6 +59,9 @@ class Solution {
     return record_.method_changes;
   }
 
+  /// The events that fired, in order. At the time of a reset, x is the state after it.
+  [[nodiscard]] const std::vector<Occurrence<T>>& events() const { return record_.events; }
+
   /// Those of Options::output_times that were reached, in the order given.
   [[nodiscard]] const std::vector<T>& output_times() const { return record_.output_times; }
   /// A view of the solution there, a row for each time.

@@ -57,6 +57,7 @@ enum class Status {
   interrupted,          ///< Options::progress asked to stop.
   unconfirmed,          ///< The solves of a verification failed, but not at the same time.
   newton_failed,        ///< Newton's method found no solution of the stage equations.
+  event_pile_up,        ///< An event fires ever more often, as for a ball that comes to rest.
 };
 
 /// The enumerator's name.

@@ -70,6 +70,11 @@ class NewtonMatrix::Systems {
   static constexpr double cost_per_entry = 10;
   static constexpr double call_cost = 50;
 
+  /// A read of x' counts as one of the stage's own slope, as far as it lies inside the step.
+  static double own_share(const JacobianEntry& entry, double reach) {
+    return 1 - entry.delay / reach;
+  }
+
   bool factorise_split(double h, const JacobianEntries& jacobian) {
     const StageSplit& split = *split_;
     places_.clear();
@@ -83,6 +88,11 @@ class NewtonMatrix::Systems {
     StageSplit::Coupling coupling{1, 0, 0};
     for (const JacobianEntry& entry : jacobian) {
       if (!(entry.delay < split.last_abscissa * h)) continue;
+      if (entry.is_neutral) {
+        places_.push_back({entry.row, entry.column});
+        terms_.push_back({-own_share(entry, split.last_abscissa * h) * entry.value, 0});
+        continue;
+      }
       if (entry.delay != delay) coupling = split.coupling((delay = entry.delay) / h);
       places_.push_back({entry.row, entry.column});
       terms_.push_back({h * coupling.shift * entry.value, h * coupling.share * entry.value});
@@ -120,6 +130,11 @@ class NewtonMatrix::Systems {
       double delay = -1;
       for (const JacobianEntry& entry : jacobians[jacobians.size() > 1 ? i : 0]) {
         if (!(entry.delay < split.c[i] * h)) continue;
+        if (entry.is_neutral) {
+          whole_places_.push_back({entry.row * s + i, entry.column * s + i});
+          whole_values_.push_back(-own_share(entry, split.c[i] * h) * entry.value);
+          continue;
+        }
         if (entry.delay != delay)
           split.delayed_row(i, std::max(delay = entry.delay, 0.0) / h, weights_.data());
         for (int j = 0; j < s; ++j) {

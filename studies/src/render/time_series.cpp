@@ -161,6 +161,19 @@ Table solution_table(const Field& report, const Cells& names) {
   return table;
 }
 
+Table events_table(const Field& report) {
+  constexpr std::size_t most_shown = 25;
+  const Fields events = report["events"].items();
+  Table table{events.size() > most_shown
+                  ? fmt::format("The first {} of {} events.", most_shown, events.size())
+                  : "The events.",
+              {"event", symbol("t")},
+              1};
+  for (std::size_t k = 0; k < std::min(events.size(), most_shown); ++k)
+    table.rows.push_back({events[k]["name"].text(), general(events[k]["t"].number(), 10)});
+  return table;
+}
+
 }  // namespace
 
 Content long_run_content(const Field& report) {
@@ -233,9 +246,11 @@ Content solve_content(const Field& report) {
                                     points),
                         true});
   }
+  std::vector<Table> tables{solution_table(report, names)};
+  if (!report["events"].items().empty()) tables.push_back(events_table(report));
   return {"Solution of " + report["problem"].text(),
           findings,
-          {solution_table(report, names)},
+          tables,
           {report["abscissa"].is_null() ? solution_figure(report, names)
                                         : phase_figure(report, names)}};
 }

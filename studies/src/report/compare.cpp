@@ -241,11 +241,20 @@ class Comparer {
                                   const Slack& inherited) const {
     const bool failed = report.at("status") != "success";
     if (failed && among(key, {"t", "t_end"})) return {1e-3, 0};
+    if (key == "events" && failed) return anything;
+    if (!failed && report.contains("events") && among(key, {"events", "t", "t_end"}))
+      return event_slack(report);
     if (key != "x" && key != "x_end") return inherited;
     if (failed) return key == "x" ? Slack{0.9, 1e-3} : anything;
     const double size = largest(report.at("x"));
     return {0, adaptive_ ? 20 * (largest_of(request_, "atol") + largest_of(request_, "rtol") * size)
                          : 1e-10 * size};
+  }
+
+  /// The times of events, and the states there.
+  [[nodiscard]] Slack event_slack(const Json& report) const {
+    const double rtol = adaptive_ ? 20 * largest_of(request_, "rtol") : 1e-10;
+    return {rtol, solve_slack("x", report, {}).absolute + rtol * largest(report.at("events"))};
   }
 
   /// For one run of a sweep over a parameter. Its extrema are as good as the rows of a solve.

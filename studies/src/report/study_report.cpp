@@ -156,6 +156,17 @@ void add_rows(Json& body, const std::string& suffix, const std::vector<std::size
   body["x" + suffix] = std::move(states);
 }
 
+Json events_json(const std::vector<EventRow>& events) {
+  Json list = Json::array();
+  for (const EventRow& event : events) {
+    Json& entry = list.emplace_back(Json{{"name", event.name}, {"t", event.t}});
+    if (!event.x.empty()) entry["x"] = event.x;
+    if (!event.x_after.empty()) entry["x_after"] = event.x_after;
+    if (!event.t_text.empty()) entry["t_text"] = event.t_text;
+  }
+  return list;
+}
+
 Json solve_body(const SolveResult& result, const Request& request,
                 const std::vector<std::size_t>& rows) {
   Json body{{"method", request.methods.front().label},
@@ -175,6 +186,7 @@ Json solve_body(const SolveResult& result, const Request& request,
   body["x_end"] = result.x_end;
   add_rows(body, "", rows, result.rows.columns, result.rows.value);
   if (result.rows.digits) add_rows(body, "_text", rows, result.rows.columns, result.rows.digits);
+  if (result.events) body["events"] = events_json(*result.events);
   body["breaking_points"] = Json::array();
   for (const auto& [t, order] : result.breaking_points) {
     body["breaking_points"].push_back({{"t", t}, {"order", order}});

@@ -113,6 +113,23 @@ std::string method_changes_text(const Json& report) {
   return text + fmt::format("{} changes of method in all; --json lists them\n", changes.size());
 }
 
+std::string events_text(const Json& report) {
+  constexpr std::size_t most_shown = 20;
+  if (!report.contains("events")) return "";
+  const Json& events = report["events"];
+  if (events.empty()) return "no event has fired\n";
+  std::string text;
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    // The last one may have stopped the solve.
+    if (i + 1 >= most_shown && i + 1 < events.size()) continue;
+    if (i + 1 > most_shown) text += "...\n";
+    text += fmt::format("event at t = {}: {}\n", cell(events[i].at("t"), ".12g"),
+                        cell(events[i].at("name")));
+  }
+  if (events.size() <= most_shown) return text;
+  return text + fmt::format("{} events in all; --json lists them\n", events.size());
+}
+
 std::string verification_text(const Json& report) {
   if (!report.contains("verified")) return "";
   if (report.at("verified") == true) {
@@ -166,7 +183,7 @@ std::string solve_text(const Json& report, Detail detail) {
                      cell(report.at("status")), cell(report.at("t_end"), ".12g"),
                      cell(report.at("steps")), cell(report.at("rejected")),
                      cell(report.at("evaluations")), newton_text(report)) +
-         method_changes_text(report) + verification_text(report);
+         events_text(report) + method_changes_text(report) + verification_text(report);
 }
 
 TextTable::TextTable(std::vector<std::string> header, std::string alignment)

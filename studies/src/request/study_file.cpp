@@ -74,12 +74,19 @@ Json input_json(const std::string& name, const std::string& file, const std::str
   return contents.empty() ? Json(name) : Json{{"file", file}, {"text", contents}};
 }
 
-/// At fixed steps the solver has no choice, so the name of the default says more.
+/// Readers of a report expect a lone method to be one of the catalogue. So the request names that
+/// with which the solver starts, and has this key too.
+constexpr const char* automatic_key = "automatic";
+
 std::string name_in_request(const NamedMethod& named, const Request& request) {
-  const bool adaptive = !request.tolerances.empty() || !request.rtol.empty();
-  const bool automatic =
-      !MethodData::is_named(named.method) && (adaptive || request.methods.size() > 1);
+  const bool automatic = !MethodData::is_named(named.method) && request.methods.size() > 1;
   return automatic ? automatic_method : named.method.name();
+}
+
+/// At fixed steps the solver has no choice.
+bool is_automatic(const Request& request) {
+  return request.methods.size() == 1 && !MethodData::is_named(request.methods[0].method) &&
+         (!request.tolerances.empty() || !request.rtol.empty());
 }
 
 }  // namespace
@@ -91,12 +98,16 @@ Request read_request(const JsonValue& entry, const std::filesystem::path& folder
   for (const Study& study : studies()) kinds.push_back(study.name);
   const Study& study = study_named(arguments.choice("study", kinds));
 
-  std::vector<std::string> allowed{"study", "name", "title"};
+  std::vector<std::string> allowed{"study", "name", "title", automatic_key};
   for (const Key& key : study.keys) allowed.push_back(name_in_file(key));
   entry.allow_keys(allowed);
   if (study.takes("problem") && study.default_problem.empty())
     static_cast<void>(entry.at("problem"));
+  const JsonValue* automatic = entry.find(automatic_key);
+  if (automatic != nullptr && !automatic->boolean()) automatic = nullptr;
+  if (automatic != nullptr) arguments.add("method", {automatic_method, automatic->place()});
   for (const Key& key : study.keys) {
+    if (automatic != nullptr && key.name == "method") continue;
     if (const JsonValue* value = entry.find(name_in_file(key))) read_key(key, *value, arguments);
   }
   return make_request(study.name, arguments, folder);
@@ -152,6 +163,7 @@ Json request_json(const Request& request) {
   for (const Key& key : study_named(request.study).keys) {
     if (const std::string name = name_in_file(key); all.contains(name)) json[name] = all[name];
   }
+  if (is_automatic(request)) json[automatic_key] = true;
   return json;
 }
 

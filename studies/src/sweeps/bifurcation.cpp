@@ -91,6 +91,12 @@ void solve_for_value(const Request& request, const std::string& expression, Swee
   run.evaluations = solution.counters().evaluations;
   if (options.verify) run.verification = verification_of(solution);
   if (!solution.ok()) return;
+  if (solution.t_end() < from) {
+    run.status = "stopped_early";
+    run.message =
+        "an event stopped the solve at t = " + text(solution.t_end()) + ", within the transient";
+    return;
+  }
   const auto compute = outputs_along(solution, outputs, options);
   const std::function<T(const T&)> function = [&](const T& time) {
     const T t = std::min(time, solution.t_end());

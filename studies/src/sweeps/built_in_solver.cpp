@@ -33,6 +33,12 @@ class BuiltInSolver final : public Solver {
                      solution->counters().steps};
     answer.newton = {solution->counters().jacobians, solution->counters().factorisations};
     answer.changed_method = !solution->method_changes().empty();
+    answer.resets = resets_of(*solution);
+    if (answer.ok() && solution->t_end() < assignment.instance.problem.t_end) {
+      answer.status = "stopped_early";
+      answer.message = "an event stopped the solve at t = " + text(solution->t_end()) +
+                       ", before it stops the true solution";
+    }
     if (trial.verify) answer.verification = verification_of(*solution);
     return answer;
   }

@@ -15,8 +15,39 @@ template <class T>
 typename Outputs<T>::Row outputs_along(const Solution<T>& solution, const Outputs<T>& outputs,
                                        const Options<T>& options) {
   if (outputs.names.empty()) return [](const T&, const T*, T*) {};
-  return outputs.along([&solution](T s, VectorView<T> x) { x = solution(s); }, solution.dimension(),
+  return outputs.along([&solution](T s, VectorView<T> x) { x = solution(s); },
+                       [&solution](T s, VectorView<T> x) { x = solution.derivative(s); },
+                       solution.dimension(),
                        outputs.reads_past ? solution.mesh() : std::vector<T>{}, options);
+}
+
+/// Sets `events`, with the same columns as the rows.
+template <class T>
+void set_events(const Solution<T>& solution, const Outputs<T>& outputs, const Options<T>& options,
+                SolveResult& result) {
+  // A report with more would take gigabytes to write.
+  constexpr std::size_t most_numbers = 5'000'000;
+  const std::size_t width = solution.dimension() + outputs.names.size();
+  const bool with_states = solution.events().size() * width <= most_numbers;
+  if (!with_states)
+    result.warnings.emplace_back(
+        "the events are listed without their states, which would be too many numbers");
+  const auto compute = outputs_along(solution, outputs, options);
+  const auto columns = [&](const T& t, std::vector<T> x) {
+    std::vector<double> row;
+    if (x.empty() || !with_states) return row;
+    x.resize(width);
+    compute(t, x.data(), x.data() + solution.dimension());
+    for (const T& value : x) row.push_back(static_cast<double>(value));
+    return row;
+  };
+  std::vector<EventRow>& rows = result.events.emplace();
+  for (const Occurrence<T>& event : solution.events()) {
+    rows.push_back({event.name, static_cast<double>(event.t), columns(event.t, event.x),
+                    columns(event.t, event.x_after)});
+    if constexpr (!std::is_same_v<T, double>)
+      rows.back().t_text = event.t.str(std::numeric_limits<T>::digits10);
+  }
 }
 
 /// Sets `rows` and `x_end`, and adds the outputs to `components`. The rows read the states where

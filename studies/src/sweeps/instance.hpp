@@ -40,6 +40,9 @@ Options<T> options_of(const Request& request) {
 /// True if f takes an integral or a maximum, whose cost grows with the square of the steps.
 bool has_window(const NamedProblem& problem);
 
+/// If an event stops the solution, a study ends shortly before that.
+NamedProblem before_any_stop(NamedProblem named);
+
 /// The breaking points that a tight adaptive solve meets.
 template <class T>
 std::vector<BreakingPoint<T>> locate_breaks(const NamedProblem& named);
@@ -57,6 +60,11 @@ template <class T>
 Solution<T> fixed_mesh(DynamicProblem<T> problem, const Options<T>& options) {
   problem.f = [](T, const Past<T>&, VectorView<T> dx) { dx.setZero(); };
   problem.guide = {};
+  std::erase_if(problem.events, [](const Event<T>& event) { return bool(event.when); });
+  for (Event<T>& event : problem.events) {
+    if (event.set)
+      event.set = [](T, const Past<T>&, VectorView<T> state) { state[0] = state[0] == 0 ? 1 : 0; };
+  }
   return solve(problem, options);
 }
 

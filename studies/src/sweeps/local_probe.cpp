@@ -30,6 +30,8 @@ LocalProbe<T>::LocalProbe(const Instance<T>& instance)
     to_ = cuts[i];
   }
   problem_.history = instance.exact;
+  problem_.history_derivative = instance.exact_derivative;
+  problem_.events.clear();
   problem_.jumps.insert(problem_.jumps.end(), cuts.begin(), cuts.end() - 1);
   problem_.breaks.clear();
   problem_.initial.clear();

@@ -72,6 +72,22 @@ bool has_window(const NamedProblem& problem) {
   return mentions("integral") || mentions("maximum");
 }
 
+NamedProblem before_any_stop(NamedProblem named) {
+  // Room for the error of a coarse run in the time of the event.
+  constexpr double share = 0.99;
+  constexpr int digits = 4;
+  const DynamicProblem<double> problem = instantiate<double>(named).problem;
+  if (std::none_of(problem.events.begin(), problem.events.end(), std::mem_fn(&Event<double>::stop)))
+    return named;
+  const Solution<double> solution =
+      solve(problem, {.rtol = 1e-10, .atol = 1e-13, .output_times = {problem.t_end}});
+  if (solution.ok() && solution.t_end() < problem.t_end) {
+    named.until = text(problem.t0, std::numeric_limits<double>::max_digits10) + " + " +
+                  text(share * (solution.t_end() - problem.t0), digits);
+  }
+  return named;
+}
+
 template <class T>
 std::vector<BreakingPoint<T>> locate_breaks(const NamedProblem& named) {
   const Survey survey = survey_in_double(named);
@@ -120,9 +136,13 @@ Truth<T> numerical_reference(const NamedProblem& problem) {
     truth.reference.estimated_error = missing;
     return truth;
   }
+  const std::vector<Quad> resets = resets_of(*solutions[0]);
+  for (const Quad& time : resets) truth.resets.push_back(static_cast<T>(time));
+  const Truth<Quad>::Gaps gaps(resets, resets_of(*solutions[1]), wide.t_end - wide.t0);
   const std::vector<Quad> mesh = solutions[1]->mesh();
   for (std::size_t i = 1; i < mesh.size(); ++i) {
     for (const Quad& t : {(mesh[i - 1] + mesh[i]) / 2, mesh[i]}) {
+      if (gaps.hold(t) || t > solutions[0]->t_end()) continue;
       truth.reference.estimated_error = std::max(truth.reference.estimated_error,
                                                  distance((*solutions[0])(t), (*solutions[1])(t)));
     }

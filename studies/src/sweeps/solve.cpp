@@ -67,6 +67,7 @@ SolveResult solve_in(const Request& request) {
   // A grid of our own choosing ends where the solution does.
   set_columns(kept, instance.outputs, options,
               request.at.empty() && (times.empty() || times.back() < solution.t_end()), result);
+  if (!instance.problem.events.empty()) set_events(solution, instance.outputs, options, result);
   if (request.plot.is_given())
     result.plotted = plotted_along(solution, plotted, options, request.plot.from);
   result.evaluations = solution.counters().evaluations;

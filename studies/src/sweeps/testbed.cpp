@@ -35,7 +35,7 @@ template <class T>
 class TypedTestbed final : public Testbed {
  public:
   TypedTestbed(const NamedProblem& named, const Request& request)
-      : named_(named), instance_(instantiate<T>(named)) {
+      : named_(before_any_stop(named)), instance_(instantiate<T>(named_)) {
     const DynamicProblem<T>& problem = instance_.problem;
     quad = std::is_same_v<T, Quad>;
     length = static_cast<double>(problem.t_end - problem.t0);
@@ -43,14 +43,17 @@ class TypedTestbed final : public Testbed {
     for (const T& delay : problem.delays)
       longest_delay = std::max(longest_delay, static_cast<double>(delay));
     refuse_unsuitable(request);
-    truth_ = find_truth<T>(named);
+    truth_ = find_truth<T>(named_);
     reference = truth_.reference;
+    if (named_.until != named.until)
+      reference.description += "; the study ends at t = " + text(problem.t_end) +
+                               ", shortly before an event stops the solution";
     if (!reference.ok()) return;
     survey();
     if (request.local) {
       smooth_length = probe_.emplace(instance_).smooth_length();
     } else if ((request.tolerances.empty() || !request.solvers.empty()) && !request.ignore_breaks) {
-      complete_breaks(named, instance_);
+      complete_breaks(named_, instance_);
     }
   }
 
@@ -64,10 +67,11 @@ class TypedTestbed final : public Testbed {
     double uniform = 0;
     double discrete = 0;
     std::vector<T> one(1);
+    const auto gaps = truth_.gaps(answer.resets);
     for (std::size_t i = 1; i < mesh.size(); ++i) {
       for (const T& t : times_in_step(mesh, i)) {
         one[0] = t;
-        const double error = truth_.error(answer.path, one);
+        const double error = truth_.error(answer.path, one, gaps);
         uniform = std::max(uniform, error);
         if (t == mesh[i]) discrete = std::max(discrete, error);
         // A window includes its end, whichever way that rounds.
@@ -92,9 +96,10 @@ class TypedTestbed final : public Testbed {
     };
     const Answer<T> answer = solver.solve(Assignment<T>{named_, instance_, trial, with_mesh});
     const std::vector<T> mesh = answer.mesh();
-    const double discrete = mesh.empty() ? missing : truth_.error(answer.path, mesh);
+    const auto gaps = truth_.gaps(answer.resets);
+    const double discrete = mesh.empty() ? missing : truth_.error(answer.path, mesh, gaps);
     const auto error_at = [&](const std::vector<T>& times) {
-      return answer.ok() ? truth_.error(answer.path, times) : discrete;
+      return answer.ok() ? truth_.error(answer.path, times, gaps) : discrete;
     };
     Run run = describe(trial, answer,
                        {{Measure::uniform, error_at(truth_.times)},
@@ -123,6 +128,7 @@ class TypedTestbed final : public Testbed {
     for (std::size_t i = 1; i < mesh.size(); ++i) {
       // The ends are left out, as the solution may jump at the first.
       const std::vector<T> times = equally_spaced(mesh[i - 1], mesh[i], order + 3);
+      if (has_reset_in(times[1], times[order + 1])) continue;
       std::vector<Vector<T>> values;
       for (int k = 0; k <= order; ++k) values.push_back(truth_.at(times[k + 1]));
       for (int level = order; level > 0; --level) {
@@ -136,6 +142,11 @@ class TypedTestbed final : public Testbed {
   }
 
  private:
+  [[nodiscard]] bool has_reset_in(const T& from, const T& to) const {
+    const auto next = std::lower_bound(truth_.resets.begin(), truth_.resets.end(), from);
+    return next != truth_.resets.end() && *next <= to;
+  }
+
   void refuse_unsuitable(const Request& request) const {
     for (const std::size_t steps : request.steps) {
       if (request.local || steps * dimension <= most_stored_values) continue;
@@ -159,6 +170,7 @@ class TypedTestbed final : public Testbed {
       const T t = problem.t0 + (problem.t_end - problem.t0 - 2 * nudge) * i / samples;
       const Vector<T> x = truth_.at(t);
       scale = std::max(scale, magnitude(x));
+      if (has_reset_in(t - nudge, t + 2 * nudge)) continue;
       const double slope = distance(truth_.at(t + nudge), x) / static_cast<double>(nudge);
       time_noise_ = std::max(time_noise_, std::abs(static_cast<double>(t)) * slope);
     }

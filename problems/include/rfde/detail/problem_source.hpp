@@ -6,6 +6,7 @@
 #include <rfde/dynamic_problem.hpp>
 #include <rfde/quad.hpp>
 
+#include <algorithm>
 #include <functional>
 #include <optional>
 #include <string>
@@ -36,8 +37,9 @@ struct Outputs {
   /// Fills `out` from the state `x` at t.
   using Row = std::function<void(const T& t, const T* x, T* out)>;
   /// For one thread. `solution` gives the history too, and is smooth between the times of `mesh`.
-  std::function<Row(StateFunction<T> solution, Index dimension, std::vector<T> mesh,
-                    const Options<T>& options)>
+  /// `derivative` is needed only from t0 on.
+  std::function<Row(StateFunction<T> solution, StateFunction<T> derivative, Index dimension,
+                    std::vector<T> mesh, const Options<T>& options)>
       along;
 };
 
@@ -53,14 +55,24 @@ struct Instance {
   /// See check_exact. Empty for a reference problem, whose solution the tests have checked.
   std::function<void()> check;
   Outputs<T> outputs{};
+  /// Of `exact`, for a neutral equation.
+  StateFunction<T> exact_derivative{};
+  /// The times at which `exact` may jump, for a problem with resets.
+  std::vector<T> exact_resets{};
 };
+
+template <class T>
+bool has_resets(const DynamicProblem<T>& problem) {
+  return std::any_of(problem.events.begin(), problem.events.end(),
+                     [](const Event<T>& event) { return bool(event.set); });
+}
 
 struct ProblemSource {
   std::string name;
   std::string description;  ///< One sentence; may be empty.
   std::string equation;     ///< For people to read.
-  /// "constant", "time-dependent", "vanishing", "state-dependent", "distributed", "maximum" or
-  /// "none".
+  /// "constant", "time-dependent", "vanishing", "state-dependent", "distributed", "maximum",
+  /// "neutral" or "none".
   std::string delay_kind;
   std::string attribution;  ///< May be empty.
   Parameters parameters;    ///< With their defaults.

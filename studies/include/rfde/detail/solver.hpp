@@ -53,6 +53,7 @@ struct Answer {
   std::optional<Verified> verification{};
   std::optional<NewtonWork> newton{};
   bool changed_method = false;
+  std::vector<T> resets{};  ///< See Truth::Gaps.
 
   [[nodiscard]] bool ok() const { return status == "success"; }
 };

@@ -108,6 +108,14 @@ struct Plotted {
   std::vector<std::vector<double>> rows;
 };
 
+/// See Occurrence.
+struct EventRow {
+  std::string name;
+  double t;
+  std::vector<double> x, x_after;
+  std::string t_text{};  ///< In quad precision.
+};
+
 struct SolveResult {
   std::vector<std::string> components, warnings;
   std::string status, message;
@@ -122,6 +130,7 @@ struct SolveResult {
   NewtonWork newton;
   std::vector<std::pair<double, int>> breaking_points;
   std::vector<MethodChange<double>> method_changes;
+  std::optional<std::vector<EventRow>> events;  ///< None if the problem has none.
 };
 
 /// Series come problem by problem, and method by method within each.

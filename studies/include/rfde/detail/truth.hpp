@@ -32,10 +32,31 @@ struct Truth {
   /// Where the error of a solution is sampled if its steps are not known.
   std::vector<T> times{};
   Reference reference{};
+  /// The times at which an event may make it jump, ascending.
+  std::vector<T> resets{};
+
+  /// A solver makes each reset a little early or late. In between it is wrong by the whole jump,
+  /// however good it is; the error of its time shows afterwards.
+  class Gaps {
+   public:
+    /// Both lists ascend. The second is empty if the solver does not tell.
+    Gaps(const std::vector<T>& resets, const std::vector<T>& computed, const T& length);
+    [[nodiscard]] bool hold(const T& t) const;
+
+   private:
+    std::vector<std::pair<T, T>> gaps_;
+  };
+  [[nodiscard]] Gaps gaps(const std::vector<T>& computed = {}) const {
+    return {resets, computed, times.back() - times.front()};
+  }
 
   [[nodiscard]] Vector<T> at(const T& t) const;
   /// The largest difference at these times, in the maximum norm; infinite if one is not finite.
-  [[nodiscard]] double error(const Path<T>& computed, const std::vector<T>& where) const;
+  [[nodiscard]] double error(const Path<T>& computed, const std::vector<T>& where,
+                             const Gaps& left_out) const;
+  [[nodiscard]] double error(const Path<T>& computed, const std::vector<T>& where) const {
+    return error(computed, where, gaps());
+  }
   [[nodiscard]] double error(const Path<T>& computed) const { return error(computed, times); }
 };
 
@@ -43,6 +64,17 @@ struct Truth {
 /// can hold or fixed steps can reach. It has 1000 equally spaced times.
 template <class T>
 Truth<T> find_truth(const NamedProblem& problem);
+
+/// The times at which the solve has made a reset.
+template <class T>
+std::vector<T> resets_of(const Solution<T>& solution) {
+  std::vector<T> times;
+  for (const Occurrence<T>& event : solution.events()) {
+    if (!event.x_after.empty() && (times.empty() || times.back() < event.t))
+      times.push_back(event.t);
+  }
+  return times;
+}
 
 /// The first is `from` and the last is `to`, without rounding.
 template <class T>

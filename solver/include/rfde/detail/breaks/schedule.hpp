@@ -7,6 +7,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <span>
 #include <vector>
 
 namespace rfde::detail {
@@ -21,20 +23,36 @@ class Schedule {
     bool approximate;
   };
 
+  /// What else makes breaking points.
+  struct Further {
+    std::span<const T> neutral_delays{};
+    bool has_events = false;
+  };
+
   /// A negative `highest_order` ignores all breaking points. `with_breaks` is for fixed steps.
-  Schedule(const ProblemFacts<T>& problem, int highest_order, bool with_breaks)
-      : ration_(highest_order), now_(problem.t0), end_(problem.t_end), last_{end_, smooth, false} {
+  Schedule(const ProblemFacts<T>& problem, const Further& further, int highest_order,
+           bool with_breaks)
+      : ration_(highest_order),
+        now_(problem.t0),
+        end_(problem.t_end),
+        last_{end_, smooth, false},
+        most_pending_(problem.jumps.size() + problem.breaks.size() + most_neutral_pending),
+        neutral_left_(with_breaks ? most_fixed_neutral : std::numeric_limits<std::size_t>::max()) {
     using std::abs;
     scale_ = abs(problem.t0);
-    for (const T& delay : problem.delays) {
-      if (delay < (with_breaks ? T(epsilon<T>() * (end_ - now_)) : T(tiny))) {
-        negligible_ = std::max(negligible_, delay);
-      } else if (highest_order >= 0 &&
-                 (!problem.smooth_start || !problem.jumps.empty() || !with_breaks)) {
-        delays_.push_back(delay);
+    const bool has_sources = !problem.smooth_start || !problem.jumps.empty() || further.has_events;
+    const auto keep = [&](std::span<const T> given, std::vector<T>& kept) {
+      for (const T& delay : given) {
+        if (delay < (with_breaks ? T(epsilon<T>() * (end_ - now_)) : T(tiny))) {
+          negligible_ = std::max(negligible_, delay);
+        } else if (highest_order >= 0 && (has_sources || !with_breaks)) {
+          kept.push_back(delay);
+        }
       }
-    }
-    std::sort(delays_.begin(), delays_.end());
+      std::sort(kept.begin(), kept.end());
+    };
+    keep(problem.delays, delays_);
+    keep(further.neutral_delays, neutral_delays_);
     for (const T& jump : problem.jumps) {
       if (jump < now_) scale_ = std::max(scale_, T(abs(jump)));
       // Evaluations must keep clear of a jump at t0 = 0 too.
@@ -56,24 +74,38 @@ class Schedule {
   [[nodiscard]] T margin(const T& t) const { return 2 * (resolution(t) + negligible_) + tiny; }
 
   /// The next breaking point, or the end of the interval.
-  [[nodiscard]] Stop next() const { return pending_.empty() ? last_ : pending_.back(); }
+  [[nodiscard]] Stop next() const {
+    const Stop& stop = pending_.empty() ? last_ : pending_.back();
+    if (!(appointment_ < end_)) [[likely]]
+      return stop;
+    const T slack = resolution(appointment_);
+    if (stop.t < appointment_ - slack || appointment_ >= end_ - slack) return stop;
+    return {appointment_, stop.t <= appointment_ + slack ? stop.order : smooth, false};
+  }
+
+  /// The next event is due then. A breaking point that is there but for rounding gives way to it.
+  void appoint(const T& time) { appointment_ = time; }
 
   /// The solve has reached t, a breaking point of this order whether scheduled or not.
-  void pass(const T& t, int order) {
+  void pass(const T& t, int order, bool propagates = true) {
     now_ = t;
     while (!pending_.empty() && pending_.back().t <= t + resolution(t)) {
       order = std::min(order, pending_.back().order);
       pending_.pop_back();
     }
-    propagate(t, order);
+    if (propagates) propagate(t, order);
   }
 
-  /// Whether reading x(argument) at time t goes through one of the constant delays.
-  [[nodiscard]] bool covers(const T& t, const T& argument) const {
+  /// Whether reading x or x' at `argument`, at time t, goes through one of the constant delays.
+  [[nodiscard]] bool covers(const T& t, const T& argument, bool is_neutral) const {
+    const std::vector<T>& delays = is_neutral ? neutral_delays_ : delays_;
     const T slack = resolution(t) + resolution(argument);
-    const auto delay = std::lower_bound(delays_.begin(), delays_.end(), t - argument - slack);
-    return delay != delays_.end() && *delay <= t - argument + slack;
+    const auto delay = std::lower_bound(delays.begin(), delays.end(), t - argument - slack);
+    return delay != delays.end() && *delay <= t - argument + slack;
   }
+
+  /// Whether neutral delays have made more breaking points than could be followed.
+  [[nodiscard]] bool has_overflowed() const { return has_overflowed_; }
 
   [[nodiscard]] const Ration& ration() const { return ration_; }
   /// Accounts for a breaking point that was located, and not scheduled.
@@ -86,6 +118,11 @@ class Schedule {
   /// rounding.
   static constexpr int roundings = 16;
 
+  /// Those of k neutral delays multiply like the k-th power of the time. These bound how many wait
+  /// at once and, with fixed steps, where no tolerance ends them, how many there are in all.
+  static constexpr std::size_t most_neutral_pending = 20'000;
+  static constexpr std::size_t most_fixed_neutral = 2'000'000;
+
   /// Points that are closer than this are one point.
   [[nodiscard]] T resolution(const T& t) const {
     using std::abs;
@@ -93,6 +130,15 @@ class Schedule {
   }
 
   void propagate(const T& t, int order) {
+    for (const T& delay : neutral_delays_) {
+      if (order > ration_.highest_order()) break;
+      if (neutral_left_ == 0 || pending_.size() >= most_pending_) {
+        has_overflowed_ = true;
+        break;
+      }
+      --neutral_left_;
+      add({t + delay, std::max(order, 1), false});
+    }
     for (const T& delay : delays_) {
       if (order < ration_.highest_order()) add({t + delay, order + 1, false});
     }
@@ -123,9 +169,14 @@ class Schedule {
   T now_;
   T end_;
   Stop last_;
+  std::size_t most_pending_;
+  std::size_t neutral_left_;
+  bool has_overflowed_ = false;
+  T appointment_ = infinity<T>();
   T scale_{0};
   T negligible_{0};  ///< The longest delay that counts as zero.
   std::vector<T> delays_;
+  std::vector<T> neutral_delays_;
   std::vector<Stop> pending_;  ///< The next one last.
 };
 

@@ -41,9 +41,9 @@ class Watch {
     foreseen_ = infinity<T>();
     for (std::size_t k = 0; k < lanes_ && !sources_.empty(); ++k) {
       const Lane<T>& lane = reads.lanes[k];
-      if (lane.smoothing == 0 || schedule_.covers(time, lane.argument)) continue;
+      if (lane.smoothing == 0 || schedule_.covers(time, lane.argument, lane.is_neutral)) continue;
       const auto matters = [&](const BreakingPoint<T>& source) {
-        return source.order + lane.smoothing <= highest;
+        return order_through(lane, source) <= highest;
       };
       const auto place = after(lane.argument);
       const auto high = std::find_if(place, sources_.cend(), matters);
@@ -96,7 +96,7 @@ class Watch {
       const T argument = reads.argument(bracket.lane);
       if (!bracket.excludes(argument)) continue;
       const auto source = std::prev(after(argument >= bracket.high ? bracket.high : bracket.low));
-      order = std::min(order, source->order + std::max(reads.lanes[bracket.lane].smoothing, 1));
+      order = std::min(order, order_through(reads.lanes[bracket.lane], *source));
     }
     return order;
   }
@@ -134,6 +134,11 @@ class Watch {
 
   /// Room for the points of one or two delays, which spares a short solve four allocations.
   static constexpr std::size_t usual_sources = 16;
+
+  /// Of the breaking point where the lane passes the source.
+  static int order_through(const Lane<T>& lane, const BreakingPoint<T>& source) {
+    return lane.is_neutral ? std::max(source.order, 1) : source.order + std::max(lane.smoothing, 1);
+  }
 
   template <class Argument>
   [[nodiscard]] T largest_excess(const Argument& argument_of) const {

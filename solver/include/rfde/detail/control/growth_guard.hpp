@@ -129,7 +129,8 @@ class GrowthGuard {
     const auto is_absent = [&](int k) { return step_.y()[k] == 0 && step_.y_next()[k] == 0; };
     kept.reserve(all.size());
     for (const JacobianEntry& entry : all) {
-      if (entry.delay < reach && !is_absent(entry.column)) kept.push_back(entry);
+      if (entry.delay < reach && !entry.is_neutral && !is_absent(entry.column))
+        kept.push_back(entry);
     }
   }
 

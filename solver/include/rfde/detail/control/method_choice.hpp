@@ -91,7 +91,8 @@ class MethodChoice {
       const double size = *std::max_element(from.begin(), from.end());
       std::fill(to.begin(), to.end(), 0);
       for (const JacobianEntry& entry : entries) {
-        if (entry.delay < reach) to[entry.row] += std::abs(entry.value) * from[entry.column] / size;
+        if (entry.delay < reach && !entry.is_neutral)
+          to[entry.row] += std::abs(entry.value) * from[entry.column] / size;
       }
       earlier = std::exchange(growth, *std::max_element(to.begin(), to.end()));
       from.swap(to);

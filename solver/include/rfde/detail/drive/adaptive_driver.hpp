@@ -4,9 +4,11 @@
 #include <rfde/detail/breaks/chatter.hpp>
 #include <rfde/detail/breaks/crossing.hpp>
 #include <rfde/detail/breaks/jump_search.hpp>
+#include <rfde/detail/control/neutral_control.hpp>
 #include <rfde/detail/control/stiffness.hpp>
 #include <rfde/detail/drive/budget.hpp>
 #include <rfde/detail/drive/diagnosis.hpp>
+#include <rfde/detail/drive/event_handler.hpp>
 #include <rfde/detail/drive/gear.hpp>
 #include <rfde/detail/drive/parts.hpp>
 #include <rfde/detail/drive/pilot.hpp>
@@ -16,6 +18,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <optional>
 
 namespace rfde::detail {
@@ -33,7 +36,9 @@ class AdaptiveDriver final : SetbackListener {
         start_control_(norm_, step_, parts.starter.points(), control_.long_step()),
         cap_(step_, norm_, parts.probe, parts.method, parts.is_automatic),
         gear_(parts, norm_, control_),
-        schedule_(problem_, parts.options.ignore_breaks ? -1 : parts.method.order, false),
+        neutral_(step_, control_, parts.method.order),
+        schedule_(problem_, {parts.task.neutral_delays, !parts.task.events.empty()},
+                  parts.options.ignore_breaks ? -1 : parts.method.order, false),
         watch_(schedule_),
         jumps_(step_, norm_, parts.probe, schedule_, parts.task.span()),
         chatter_(step_, norm_, parts.probe),
@@ -45,11 +50,12 @@ class AdaptiveDriver final : SetbackListener {
     for (const T& jump : problem_.jumps) {
       if (jump < problem_.t0) watch_.add(jump, 0);
     }
+    if (!parts.task.events.empty()) events_ = std::make_unique<EventHandler<T>>(parts, schedule_);
   }
 
   /// `start_order` is that of t0 as a breaking point.
   Outcome run(int start_order) {
-    State state = arrive(start_order, true);
+    State state = go_on(events_ ? events_->begin() : Firing{}, start_order, true);
     while (state != State::done) state = visit(state);
     gear_.finish();
     survey_.finish(parts_.record.cautions);
@@ -92,6 +98,8 @@ class AdaptiveDriver final : SetbackListener {
   /// A step that ran over a crossing is cut by a rung at least, and halved if that keeps failing.
   static constexpr double least_overrun_cut = 0.95;
   static constexpr int trusted_overruns = 2;
+  /// A step that is taken again for a rebound is so many times as long as that.
+  static constexpr int rebound_step = 4;
   /// However loose the tolerance, a singularity is placed within this share of its approach.
   static constexpr double widest_singularity = 2e-3;
 
@@ -138,11 +146,22 @@ class AdaptiveDriver final : SetbackListener {
   }
   /// An implicit stepper declines by itself if it cannot go on.
   [[nodiscard]] State next_stepper() const {
-    return step_.continues() || gear_.is_implicit() ? State::advance : State::start;
+    return (step_.continues() && !neutral_.wants_starter()) || gear_.is_implicit() ? State::advance
+                                                                                   : State::start;
   }
   [[nodiscard]] T stop() const { return std::min(schedule_.next().t, jumps_.pause()); }
   [[nodiscard]] Counters& counters() { return parts_.record.counters; }
   [[nodiscard]] std::size_t attempts() { return step_.past().steps() + counters().rejected; }
+
+  [[nodiscard]] bool watches_events() const { return events_ && events_->watches(); }
+
+  /// The solve has broken off, and any events there have fired.
+  State go_on(Firing firing, int order, bool scheduled) {
+    if (firing.ending) return fail(std::move(*firing.ending));
+    if (t() < problem_.t_end) return arrive(firing.has_reset ? 0 : order, scheduled);
+    step_.keep_end_slope();
+    return State::finish;
+  }
 
   /// The solve stands on a breaking point, or at least cannot go on from the previous step.
   State arrive(int order, bool scheduled) {
@@ -153,9 +172,10 @@ class AdaptiveDriver final : SetbackListener {
       return fail(explain_fault(step_, reads.fault));
 
     order = std::min(order, watch_.crossed_order(reads));
-    schedule_.pass(t(), order);
+    const bool matters = !has_faded_here(order);
+    schedule_.pass(t(), order, matters);
     if (order != smooth) {
-      watch_.add(t(), order);
+      if (matters) watch_.add(t(), order);
       if (t() > problem_.t0) parts_.record.breaks.push_back({t(), order});
       if (!scheduled) schedule_.charge(order);
     }
@@ -168,6 +188,11 @@ class AdaptiveDriver final : SetbackListener {
     if (!(scheduled && gear_.is_implicit()) && rounding_.at_spike(shortest()))
       return fail(explain_singularity(step_));
     return State::review;
+  }
+
+  bool has_faded_here(int order) {
+    return neutral_.is_active() && order > 0 && order != smooth && step_.past().steps() > 0 &&
+           has_faded(step_, norm_, parts_.probe, T(problem_.t_end - t()), parts_.task.span());
   }
 
   State review() {
@@ -187,9 +212,10 @@ class AdaptiveDriver final : SetbackListener {
     }
     if (parts_.room() == 0) return fail(explain_memory(step_));
     if (parts_.interrupted()) return fail(explain_interrupt(t()));
+    if (neutral_.is_active() && !gear_.is_implicit()) neutral_.review(stop() - t());
     if (!gear_.is_implicit() && cap_.review(control_.cuts())) {
       weigh_stiffness(step_.previous_h());
-    } else if (!parts_.guides.empty()) {
+    } else if (!parts_.guides.empty() || neutral_.is_active()) {
       limit_step();
     }
     return jumps_.suspects() ? State::search : next_stepper();
@@ -205,7 +231,7 @@ class AdaptiveDriver final : SetbackListener {
     if (jump.kind == Kind::found) {
       control_.want_at_least(step_.previous_h());
       step_.adopt(jump.piece);
-      return cut(jump.time, 1);
+      return scan_and_cut(jump.time, 1);
     }
     if (jump.kind == Kind::ahead) control_.want_at_least(jump.time - t());
     return next_stepper();
@@ -216,7 +242,8 @@ class AdaptiveDriver final : SetbackListener {
     if (gear_.is_implicit()) return propose_implicit(parts_.implicit->stepper);
     const std::size_t steps = step_.past().steps();
     const std::size_t due = std::min(budget_.due_steps(), cap_.due_steps()) - steps;
-    pilot_.allow({std::min(T(stop() - schedule_.margin(stop())), control_.limited_until()),
+    const T until = std::min(T(stop() - schedule_.margin(stop())), control_.limited_until());
+    pilot_.allow({watches_events() ? t() : until,
                   rounding_.may_bind() ? 1 : std::min(due, parts_.room()), cap_.due_cuts()});
     return propose(parts_.stepper, control_.longest());
   }
@@ -256,6 +283,10 @@ class AdaptiveDriver final : SetbackListener {
 
   State judge() {
     const Reads<T>& reads = step_.reads();
+    if (reads.fault.cause == Status::starter_diverged) {
+      ++counters().rejected;
+      return State::start;
+    }
     // If the lanes now mean other reads, error control alone covers this step.
     if (!reads.fault && !watch_.stale(reads) && watch_.crossed(reads)) return State::locate;
     if (reads.fault || !(trial_error() <= 1)) return State::reject;
@@ -288,16 +319,38 @@ class AdaptiveDriver final : SetbackListener {
   }
 
   State accept() {
-    if (!gear_.is_implicit()) return append();
-    if (!gear_.admits(trial_.end, trial_error())) {
+    if (watches_events() && !sight_events()) return State::review;
+    if (gear_.is_implicit() && !gear_.admits(trial_.end, trial_error())) {
       ++counters().rejected;
       limit_step();
       return State::review;
     }
+    if (watches_events()) {
+      if (auto failure = events_->admit()) return fail(std::move(*failure));
+    }
+    if (!gear_.is_implicit()) return append();
     const T from = t();
     const State next = append();
     if (next != State::done && t() < problem_.t_end && gear_.accepted(t() - from)) follow_gear();
     return next;
+  }
+
+  /// Ends the trial at its first event that resets or stops. False if it is to be taken again.
+  bool sight_events() {
+    const Sighting<T>& sighting = events_->scan(step_.piece(), trial_.end);
+    if (!sighting.interrupts()) return true;
+    // So near the start of a long step, a rebound may be no more than the error of the step.
+    const T distance = sighting.first - t();
+    if (sighting.is_rebound && 2 * rebound_step * distance < trial_.end - t() &&
+        distance > shortest()) {
+      ++counters().rejected;
+      control_.overran(rebound_step * distance);
+      return false;
+    }
+    if (sighting.until < trial_.end - margin()) trial_.order = smooth;
+    trial_.end = sighting.until;
+    trial_.whole = false;
+    return true;
   }
 
   State append() {
@@ -313,6 +366,8 @@ class AdaptiveDriver final : SetbackListener {
     } else {
       pilot_.accept(step_, step_, trial_.end, trial_error(), by_starter());
     }
+    if (by_starter() && reads.slope_in_step && !gear_.is_implicit())
+      neutral_.accepted(step_.h(), trial_error());
     if (stale) watch_.rebase(reads, t());
     if (crossing - t() <= Watch<T>::lookahead * step_.h()) watch_.foresee(crossing);
     return State::review;
@@ -355,10 +410,16 @@ class AdaptiveDriver final : SetbackListener {
     const typename Schedule<T>::Stop next = schedule_.next();
     const bool scheduled = end >= next.t - margin();
     step_.cut(scheduled ? next.t : end);
-    if (t() < problem_.t_end)
-      return arrive(scheduled ? std::min(order, next.order) : order, scheduled);
-    step_.keep_end_slope();
-    return State::finish;
+    return go_on(events_ ? events_->fire() : Firing{},
+                 scheduled ? std::min(order, next.order) : order, scheduled);
+  }
+
+  /// The same for a piece that has not been through accept().
+  State scan_and_cut(const T& end, int order) {
+    if (!watches_events()) return cut(end, order);
+    const T until = std::min(end, events_->scan(step_.piece(), end).until);
+    if (auto failure = events_->admit()) return fail(std::move(*failure));
+    return cut(until, until < end - margin() ? smooth : order);
   }
 
   /// The trial ran over a crossing: the next one aims for it.
@@ -379,13 +440,13 @@ class AdaptiveDriver final : SetbackListener {
 
   State force() {
     ++counters().starts;
-    return cut(trial_.end, trial_.order);
+    return scan_and_cut(trial_.end, trial_.order);
   }
 
   /// No shorter step is possible, or none helps.
   State stall(bool finite) {
     if (const auto k = runaway_.diverging(shortest())) return blow_up(*k);
-    if (finite && !trial_.is_solved) return fail(explain_divergence(step_, true));
+    if (finite && !trial_.is_solved) return fail(explain_divergence(step_, gear_.is_implicit()));
     return fail(finite ? explain_singularity(step_) : explain_fault(step_, step_.reads().fault));
   }
 
@@ -479,6 +540,10 @@ class AdaptiveDriver final : SetbackListener {
   void limit_step() {
     StepLimit<T> limit = allowed();
     limit.longest = std::min(limit.longest, gear_.is_implicit() ? gear_.longest() : cap_.longest());
+    if (neutral_.is_active() && !gear_.is_implicit()) {
+      limit.longest = std::min(limit.longest, std::max(neutral_.longest(), shortest()));
+      limit.until = std::min(limit.until, neutral_.until());
+    }
     limit.stiff = cap_.binds();
     control_.set_limit(limit);
   }
@@ -497,6 +562,7 @@ class AdaptiveDriver final : SetbackListener {
   StartControl<T> start_control_;
   StabilityCap<T> cap_;
   Gear<T> gear_;
+  NeutralControl<T> neutral_;
   Schedule<T> schedule_;
   Watch<T> watch_;
   JumpSearch<T> jumps_;
@@ -506,6 +572,7 @@ class AdaptiveDriver final : SetbackListener {
   Rounding<T> rounding_;
   Runaway<T> runaway_;
   Survey<T> survey_;
+  std::unique_ptr<EventHandler<T>> events_;
 
   Trial trial_{};
   T tried_last_at_ = -infinity<T>();

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <rfde/detail/control/norm.hpp>
-#include <rfde/detail/drive/record.hpp>
+#include <rfde/detail/drive/event_comparison.hpp>
 
 #include <algorithm>
 #include <array>
@@ -47,13 +47,19 @@ class SolveComparison {
   /// `user` has the tolerances, and the output times with which `times` begins.
   SolveComparison(const Options<T>& user, const std::vector<T>& times, const Record<T>& loose,
                   const Record<T>& tight)
-      : user_(user), times_(times), loose_(loose), tight_(tight), d_(tight.dimension()) {
+      : user_(user),
+        times_(times),
+        loose_(loose),
+        tight_(tight),
+        d_(tight.dimension()),
+        events_(loose, tight, loosest_tolerance(user)) {
     for (Index k = 0; k < d_; ++k) atol_.push_back(T(absolute_tolerance(user, k)));
   }
 
   Difference<T> operator()(double limit) {
     limit_ = limit;
     result_ = {};
+    for (const auto& [t, size] : events_.mismatches()) note(t, size);
     compare_outputs();
     compare_pieces();
     // What lies between two times that were compared is not known.
@@ -87,7 +93,11 @@ class SolveComparison {
   void note(const T& t, const T& gap, const T& size, Index k) {
     if (gap <= 0) return;
     const auto ratio = static_cast<double>(gap / (atol_[k] + user_.rtol[k] * size));
-    if (ratio <= result_.largest && ratio <= limit_) return;
+    if ((ratio <= result_.largest && ratio <= limit_) || events_.is_blind(t)) return;
+    note(t, ratio);
+  }
+
+  void note(const T& t, double ratio) {
     result_.largest = std::isnan(ratio) ? infinity<double>() : std::max(result_.largest, ratio);
     if (!(ratio <= limit_)) result_.first_above = std::min(result_.first_above, t);
   }
@@ -153,6 +163,7 @@ class SolveComparison {
   const Record<T>& loose_;
   const Record<T>& tight_;
   Index d_;
+  EventComparison<T> events_;
   std::vector<T> atol_;
   double limit_ = 0;
   Difference<T> result_;

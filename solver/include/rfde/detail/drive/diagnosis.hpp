@@ -73,6 +73,12 @@ Outcome explain_divergence(const Step<T>& step, bool is_implicit) {
                 text(step.t()) + " with h = " + text(step.h(), rough_digits + 1) +
                 "; the step may be too long, or f may not be smooth there"};
   }
+  if (step.reads().slope_in_step) {
+    return {Status::starter_diverged,
+            "the starter's iteration diverges in the step from t = " + text(step.t()) +
+                ", where f reads x' inside the step and depends on it too strongly; a step below "
+                "that delay or an implicit method may succeed"};
+  }
   return {Status::starter_diverged,
           "the starter's iteration diverges in the step from t = " + text(step.t()) +
               ": h = " + text(step.h(), rough_digits + 1) + " is too long for this equation"};

@@ -3,11 +3,13 @@
 
 #include <rfde/detail/breaks/schedule.hpp>
 #include <rfde/detail/drive/diagnosis.hpp>
+#include <rfde/detail/drive/event_handler.hpp>
 #include <rfde/detail/drive/parts.hpp>
 #include <rfde/detail/step/given_start.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 namespace rfde::detail {
 
@@ -24,18 +26,23 @@ class FixedDriver {
                                 : parts.starter),
         last_abscissa_(static_cast<double>(step_.table().last_abscissa())),
         // Two beyond the uniform order, since the global order may be one more than that.
-        schedule_(problem_, parts.options.ignore_breaks ? -1 : parts.method.order + 2, true) {}
+        schedule_(problem_, {parts.task.neutral_delays, !parts.task.events.empty()},
+                  parts.options.ignore_breaks ? -1 : parts.method.order + 2, true) {
+    if (!parts.task.events.empty()) events_.emplace(parts, schedule_);
+  }
 
   /// `start_order` is that of t0 as a breaking point.
   Outcome run(int start_order) {
     Stop from{problem_.t0, start_order, false};
-    while (true) {
+    for (bool goes_on = !events_ || follow(events_->begin(), from); goes_on;) {
       schedule_.pass(from.t, from.order);
       const Stop to = schedule_.next();
+      is_cut_short_ = false;
       cross(from, to);
-      if (!outcome_.ok() || to.t == problem_.t_end) break;
-      parts_.record.breaks.push_back({to.t, to.order});
-      from = to;
+      if (!outcome_.ok()) break;
+      from = step_.t() == to.t ? to : Stop{step_.t(), smooth, false};
+      goes_on = (!events_ || follow(events_->fire(), from)) && from.t < problem_.t_end;
+      if (goes_on && from.order != smooth) parts_.record.breaks.push_back({from.t, from.order});
     }
     add_warnings();
     return std::move(outcome_);
@@ -53,6 +60,16 @@ class FixedDriver {
   /// declared time could fall on either side. The starter can do without one there.
   static bool keep_clear(const Stop& stop) { return stop.approximate && stop.order <= 1; }
 
+  /// Whether the solve goes on after the events at that stop.
+  bool follow(Firing firing, Stop& stop) {
+    if (firing.has_reset) stop = {stop.t, 0, false};
+    if (firing.ending) outcome_ = std::move(*firing.ending);
+    return !firing.ending;
+  }
+
+  [[nodiscard]] bool is_crossing() const { return outcome_.ok() && !is_cut_short_; }
+
+  /// From one stop to the next, or to an event that resets or stops.
   void cross(const Stop& from, const Stop& to) {
     const auto share = static_cast<double>((to.t - from.t) / parts_.task.span());
     const double steps = std::ceil(share * static_cast<double>(parts_.options.steps) * below_whole);
@@ -65,20 +82,25 @@ class FixedDriver {
     const std::size_t tail =
         std::min(grid.count, static_cast<std::size_t>(std::max(0.0, std::ceil(overhang))));
     std::size_t done = 0;
-    if (parts_.method.two_step && parts_.options.start && from.t == problem_.t0) {
+    if (parts_.method.two_step && parts_.options.start && from.t == problem_.t0 && !events_) {
       done = take_given(grid, grid.count > tail + 1);
     } else if (parts_.method.two_step || keep_clear(from)) {
       const bool clear = keep_clear(from) || (grid.count == 1 && keep_clear(to));
       done = start({grid, 0, 1, clear});
     }
-    while (outcome_.ok() && done + tail < grid.count)
+    while (is_crossing() && done + tail < grid.count) {
       done += take(stepper_, {grid, done, grid.count - tail - done});
-    while (outcome_.ok() && done < grid.count) done += start({grid, done, 1, true});
+      if (!is_crossing() || !wants_starter()) continue;
+      done += start({grid, done, 1});
+      ++iterated_;
+    }
+    while (is_crossing() && done < grid.count) done += start({grid, done, 1, true});
   }
 
   /// Takes as much of the stretch as there is room for, and returns how many steps that was.
   std::size_t take(Stepper<T>& stepper, Stretch<T> stretch) {
-    stretch.count = std::min(stretch.count, parts_.room());
+    const bool watches = events_ && events_->watches();
+    stretch.count = std::min({stretch.count, parts_.room(), watches ? 1 : stretch.count});
     if (stretch.count == 0 || parts_.interrupted()) {
       outcome_ = stretch.count == 0 ? explain_memory(step_) : explain_interrupt(step_.t());
       return 0;
@@ -88,12 +110,28 @@ class FixedDriver {
     const Reads<T>& reads = step_.reads();
     if (reads.doubt != nullptr) parts_.record.cast_doubt(from, reads.doubt);
     if (reads.advance.amount > advance_.amount) advance_ = reads.advance;
-    if (taken.count == stretch.count || taken.paused) return taken.count;
+    if (watches && taken.count > 0) look_back(stretch.grid.end);
+    if (taken.count == stretch.count || taken.paused || wants_starter()) return taken.count;
     const bool advanced = !reads.fault && reads.advance.amount > step_.h();
     outcome_ = taken.diverged ? explain_divergence(step_, parts_.method.implicit)
                : advanced     ? explain_advance(reads.advance)
                               : explain_fault(step_, reads.fault);
     return taken.count;
+  }
+
+  [[nodiscard]] bool wants_starter() const {
+    return step_.reads().fault.cause == Status::starter_diverged;
+  }
+
+  /// For events in the step that has just been taken.
+  void look_back(const T& stop) {
+    const T until = events_->scan(step_.past().pieces().last(), step_.t()).until;
+    if (auto failure = events_->admit()) {
+      outcome_ = std::move(*failure);
+      return step_.take_back(step_.past().pieces().last().start);
+    }
+    is_cut_short_ = until <= step_.t();
+    if (is_cut_short_ && until < stop - 2 * schedule_.margin(stop)) step_.take_back(until);
   }
 
   std::size_t start(const Stretch<T>& stretch) {
@@ -117,6 +155,18 @@ class FixedDriver {
                          text(schedule_.ration().highest_order()) +
                          " were stepped over, which may lower the order");
     }
+    if (schedule_.has_overflowed()) {
+      warnings.emplace_back(
+          "the neutral delays make too many breaking points: some were stepped over, which lowers "
+          "the order");
+    }
+    // At a delay that vanishes, the starter takes a few steps whatever their length.
+    constexpr std::size_t notable_share = 4;
+    if (notable_share * iterated_ > step_.past().steps()) {
+      warnings.push_back(text(iterated_) +
+                         " steps read x' inside themselves, which an explicit method cannot; the "
+                         "starter has taken them");
+    }
     if (outcome_.ok() && advance_.amount > step_.rules().rounding) {
       warnings.push_back("an argument lay up to " + text(advance_.amount, rough_digits) +
                          " ahead of t (at t = " + text(advance_.time, 6) +
@@ -134,6 +184,9 @@ class FixedDriver {
   Schedule<T> schedule_;
   Advance<T> advance_;  ///< The furthest of the whole solve.
   Outcome outcome_;
+  std::optional<EventHandler<T>> events_;
+  bool is_cut_short_ = false;  ///< An event has ended the present grid.
+  std::size_t iterated_ = 0;   ///< Steps that the starter took for a neutral term.
 };
 
 }  // namespace rfde::detail

@@ -47,7 +47,10 @@ class Output {
 
   /// Delivers the rest, and leaves out the output times that were not reached.
   void finish() {
-    const T reached = record_.outcome.ok() ? infinity<T>() : record_.end();
+    const T& end = record_.end();
+    const T reached = !record_.outcome.ok() ? end
+                      : record_.is_stopped ? T(end + grid_roundings * epsilon<T>() * magnitude(end))
+                                           : infinity<T>();
     deliver_until(reached);
     for (std::size_t i = 0; i < order_.size(); ++i) {
       if (options_.output_times[i] > reached) continue;

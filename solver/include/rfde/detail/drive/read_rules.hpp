@@ -22,7 +22,8 @@ ReadRules<T> read_rules(const ProblemFacts<T>& problem, const Options<T>& option
   ReadRules<T> rules;
   rules.rounding = relative * (magnitude(problem.t0) + magnitude(problem.t_end));
   if (problem.max_delay) rules.reach = *problem.max_delay * (1 + relative) + rules.rounding;
-  rules.exact_until = problem.t0 + Schedule<T>(problem, -1, options.steps > 0).margin(problem.t0);
+  rules.exact_until =
+      problem.t0 + Schedule<T>(problem, {}, -1, options.steps > 0).margin(problem.t0);
   rules.ledger = std::make_shared<SolveLedger<T>>();
   if (options.steps > 0) return rules;
   rules.ledger->tolerance = [&options](Index k, const T& size) -> T {

@@ -3,6 +3,7 @@
 
 #include <rfde/detail/past/trajectory.hpp>
 #include <rfde/detail/support/text.hpp>
+#include <rfde/event.hpp>
 #include <rfde/types.hpp>
 
 #include <optional>
@@ -19,9 +20,6 @@ struct Outcome {
 
   [[nodiscard]] bool ok() const { return status == Status::success; }
 };
-
-/// A time may pass the end of an interval by so many roundings, as a grid such as t0 + i h does.
-inline constexpr int grid_roundings = 8;
 
 /// Why the solution may be wrong from some time on, however tight the tolerance.
 template <class T>
@@ -61,6 +59,8 @@ struct Record {
   Cautions cautions{};
   Verification<T> verification{};
   std::vector<MethodChange<T>> method_changes{};
+  std::vector<Occurrence<T>> events{};
+  bool is_stopped = false;  ///< By an event.
 
   void cast_doubt(const T& from, const std::string& reason) {
     if (doubt && doubt->from <= from) return;

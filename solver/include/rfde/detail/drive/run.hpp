@@ -39,6 +39,8 @@ template <class T>
 Record<T> run(const Task<T>& task, StateFunction<T> history, const Options<T>& options) {
   validate(task.problem, task.dimension);
   validate(task.sparsity, task.dimension);
+  for (const Event<T>& event : task.events) validate(event, task.problem);
+  for (const T& delay : task.neutral_delays) validate_delay("neutral_delays", delay);
   validate(options, task.problem, task.dimension);
   if (task.problem.t_end == task.problem.t0)
     return run_in_no_time(task, std::move(history), options);
@@ -60,8 +62,8 @@ std::vector<T> evaluate_on_history(const DynamicProblem<T>& problem, T t) {
   const StateFunction<T> history = problem.history.template target<SeparableHistory<T>>() != nullptr
                                        ? problem.history
                                        : StateFunction<T>(std::cref(problem.history));
-  FunctionProbe<T> probe({&f, evaluate_once<T, ErasedEquation<T>>}, history, problem.dimension,
-                         std::move(splits));
+  FunctionProbe<T> probe({&f, evaluate_once<T, ErasedEquation<T>>}, history,
+                         problem.history_derivative, problem.dimension, std::move(splits));
   std::vector<T> slope(problem.dimension);
   probe(t, slope.data());
   return slope;
@@ -74,8 +76,9 @@ Solution<T> solve(const DynamicProblem<T>& problem, const Options<T>& options) {
   using namespace detail;
   validate_functions(problem);
   const ErasedEquation<T> f{problem};
-  Task<T> task{problem, problem.dimension,  problem.jacobian, problem.sparsity,
-               {},      problem.components, problem.guide};
+  Task<T> task = task_of<T>(problem, problem.dimension);
+  task.components = problem.components;
+  task.guide = problem.guide;
   if constexpr (std::is_same_v<T, double>) {
     task.kernel = erased_kernel(f, MethodData::of(options.method).template cached<Table<T>>());
   } else {

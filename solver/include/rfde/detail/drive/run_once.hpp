@@ -42,6 +42,7 @@ Record<T> run_once(const Task<T>& task, StateFunction<T> history, const Options<
       {std::move(history), history_splits(problem),
        Pieces<T>(task.dimension, task.kernel.stride, MethodData::of(options.method).degree,
                  problem.t0, storage.first_capacity())}};
+  if (task.history_derivative) record.past.set_history_slope(task.history_derivative);
   if (!options.method.warning().empty()) record.warnings.push_back(options.method.warning());
 
   Parts<T> parts(task, options, round, storage, read_rules(problem, options), record);

@@ -16,6 +16,9 @@ struct Task {
   Index dimension;
   const JacobianFunction<T>& jacobian;
   const Sparsity& sparsity;
+  std::span<const Event<T>> events;
+  const StateFunction<T>& history_derivative;
+  std::span<const T> neutral_delays;
   Kernel<T> kernel{};
   /// For messages; may be empty.
   std::span<const std::string> components{};
@@ -28,6 +31,18 @@ struct Task {
     return "component " + (components.empty() ? std::to_string(k) : components[k]);
   }
 };
+
+/// For a Problem or a DynamicProblem, which must outlive the task.
+template <class T, class AnyProblem>
+Task<T> task_of(const AnyProblem& problem, Index dimension) {
+  return {problem,
+          dimension,
+          problem.jacobian,
+          problem.sparsity,
+          problem.events,
+          problem.history_derivative,
+          problem.neutral_delays};
+}
 
 /// Checks the problem and the options, and solves. The library holds it for double and Quad.
 template <class T>

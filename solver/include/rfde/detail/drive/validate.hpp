@@ -12,6 +12,8 @@
 namespace rfde::detail {
 
 inline constexpr std::size_t most_solver_steps = 1'000'000'000;
+/// Two times that lie fewer roundings apart may be taken for one.
+inline constexpr int instant_roundings = 256;
 
 template <class T>
 void require(bool holds, const char* field, const T& value, const char* rule) {
@@ -48,6 +50,28 @@ void validate_functions(const DynamicProblem<T>& problem) {
 }
 
 template <class T>
+void validate_delay(const char* field, const T& delay) {
+  using std::isfinite;
+  require(delay >= 0 && isfinite(delay), field, delay, "a delay must be finite and at least 0");
+}
+
+template <class T>
+void validate(const Event<T>& event, const ProblemFacts<T>& problem) {
+  using std::isfinite;
+  const int triggers = int(bool(event.when)) + int(!event.at.empty()) + int(event.every != 0);
+  if (triggers != 1)
+    throw std::invalid_argument("the event '" + event.name +
+                                "' needs exactly one of when, at and every");
+  for (const T& time : event.at) require(isfinite(time), "at", time, "must be finite");
+  if (event.every == 0) return;
+  require(event.every > 0, "every", event.every, "must be positive");
+  require(problem.t_end - problem.t0 <= event.every * static_cast<double>(most_solver_steps),
+          "every", event.every, "the event would fire more than 1e9 times");
+  require(problem.t0 + event.every / instant_roundings > problem.t0, "every", event.every,
+          "the period is below the rounding level of t");
+}
+
+template <class T>
 void validate(const ProblemFacts<T>& problem, Index dimension) {
   using std::isfinite;
   require(dimension >= 1, "dimension", dimension, "must be at least 1");
@@ -62,10 +86,7 @@ void validate(const ProblemFacts<T>& problem, Index dimension) {
   if (problem.max_delay) {
     require(*problem.max_delay >= 0, "max_delay", *problem.max_delay, "must be at least 0");
   }
-  for (const T& delay : problem.delays) {
-    require(delay >= 0 && isfinite(delay), "delays", delay,
-            "a delay must be finite and at least 0");
-  }
+  for (const T& delay : problem.delays) validate_delay("delays", delay);
   for (const T& jump : problem.jumps) require(isfinite(jump), "jumps", jump, "must be finite");
   for (const BreakingPoint<T>& point : problem.breaks) {
     require(isfinite(point.t), "breaks", point.t, "must be finite");

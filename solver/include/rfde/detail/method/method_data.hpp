@@ -86,7 +86,7 @@ struct MethodData {
     return entry != nullptr ? entry->value.get() : nullptr;
   }
 
-  mutable std::mutex mutex_;
+  mutable std::recursive_mutex mutex_;  ///< One derived object may need another.
   mutable std::forward_list<Entry> entries_;
   mutable std::atomic<const Entry*> latest_ = nullptr;
 };

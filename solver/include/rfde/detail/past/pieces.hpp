@@ -77,6 +77,9 @@ class Pieces {
     knot[2].t = not_a_number<T>();
   }
 
+  /// Takes back the part of the last piece that lies after `end`.
+  void shorten_last(const T& end) { knots_[front_].t = end; }
+
   /// Moves the start of a solution that has no piece yet.
   void begin_at(const T& t) { knots_[1].t = t; }
 

@@ -37,6 +37,8 @@ struct ReadRules {
   double window_tolerance = 0;
   /// Null if the past is exact.
   std::shared_ptr<SolveLedger<T>> ledger{};
+  /// The past is read so much earlier than asked for, which gives the left side of a jump.
+  T earliness{0};
 };
 
 /// As a stage number: the evaluation is on the polynomial of the solution itself.
@@ -71,6 +73,8 @@ template <class T>
 class Disturbance {
  public:
   virtual Source<T> disturb(const Source<T>& source, const T& delay) = 0;
+  /// What is added to x'[k] where that is read inside the step.
+  [[nodiscard]] virtual T of_slope(Index k) const = 0;
 
  protected:
   ~Disturbance() = default;
@@ -95,6 +99,7 @@ class Reader {
     reads_.fault.cause = Status::success;
     reads_.doubt = nullptr;
     reads_.is_explained = false;
+    reads_.slope_in_step = false;
     clear_advance();
     knots_ = past_.pieces().knots();
     slots_ = past_.pieces().rows(0);
@@ -138,6 +143,10 @@ class Reader {
     return {source.rows, source.alpha, source.degree};
   }
 
+  /// Component i of x'(s), likewise. The stage of an explicit method cannot read it inside the
+  /// step: that is the fault `starter_diverged`, which asks for the starter.
+  [[gnu::noinline]] T slope(std::size_t k, T s, T t, int stage, Index i);
+
   /// `reason` is a whole clause, and lives as long as the problem.
   void cast_doubt(const char* reason) { reads_.doubt = reason; }
   /// `reason` is a whole clause that says why f is not finite.
@@ -179,6 +188,9 @@ class Reader {
   /// A read that the lane's cursor could not answer.
   [[gnu::noinline]] Source<T> search(std::size_t k, T s, T t, int stage, Index wanted);
   Source<T> locate(Lane<T>& lane, const T& s, const T& t, int stage, Index wanted);
+  /// Notes an advanced argument. False if the read cannot be answered.
+  bool admits(const T& s, const T& t);
+  T given_slope(const T& s, Index i);
   Source<T> fail(Status cause, const T& s, const T& t);
   Source<T> from_function(const T& s, Index wanted);
 
@@ -187,7 +199,7 @@ class Reader {
   Front<T>& front_;
   Disturbance<T>* disturbance_;
   Reads<T> reads_;
-  /// The lanes on the quick path: all of them, or none if reads are disturbed.
+  /// The lanes on the quick path: all of them, or none if reads are disturbed or early.
   std::size_t lane_count_ = 0;
   // Where the pieces lie, one load closer than through the trajectory.
   const Knot<T>* knots_ = past_.pieces().knots();
@@ -199,6 +211,8 @@ class Reader {
   std::array<T, remembered> remembered_times_{};
   std::size_t remembered_count_ = 0;
   Buffer<T> remembered_values_;  ///< And a further row, for single components.
+  T slope_time_ = not_a_number<T>();
+  Buffer<T> remembered_slope_;
 };
 
 }  // namespace rfde::detail

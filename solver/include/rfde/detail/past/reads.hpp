@@ -20,6 +20,8 @@ struct Lane {
   T argument = not_a_number<T>();
   /// How many derivatives smoother x becomes through this read; 0 if it is not to be watched.
   int smoothing = 1;
+  /// It reads x', and so passes a breaking point on without smoothing it.
+  bool is_neutral = false;
   /// For a window: for how many more calls its ends are taken to be regular.
   int trust_in_ends = 0;
   /// These hold a whole state, or that of a window, for as long as f runs.
@@ -50,6 +52,11 @@ struct Reads {
   std::size_t count = 0;  ///< How many lanes the last evaluation used.
   Fault<T> fault;         ///< The first since the reader was cleared.
   Advance<T> advance;     ///< The furthest since then.
+  /// Whether x' has been read inside the step since then, which makes the step implicit.
+  bool slope_in_step = false;
+  /// The time of the last evaluation that has read x', and its shortest delay in doing so.
+  T neutral_time = not_a_number<T>();
+  T neutral_delay = infinity<T>();
   /// If not null: why a value that f has used since then may be off by more than the tolerance.
   const char* doubt = nullptr;
   /// Why f was last not finite of its own accord, and how many steps had been taken by then. It

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <rfde/detail/past/pieces.hpp>
+#include <rfde/detail/support/misuse.hpp>
 #include <rfde/types.hpp>
 
 #include <algorithm>
@@ -25,6 +26,9 @@ struct SeparableHistory {
   void operator()(T t, VectorView<T> x) const { whole(t, x); }
 };
 
+/// A time may miss one that is meant by so many roundings, as a grid such as t0 + i h does.
+inline constexpr int grid_roundings = 8;
+
 template <class T>
 class Trajectory {
  public:
@@ -39,11 +43,20 @@ class Trajectory {
     std::sort(splits_.begin(), splits_.end());
   }
 
-  /// x is `function` at all times.
-  static Trajectory of_function(StateFunction<T> function, Index dimension, std::vector<T> splits) {
-    return {std::move(function),
-            std::move(splits),
-            {dimension, padded(dimension), 1, infinity<T>(), 1}};
+  /// x is `function` at all times, and x' is `slope`, which may be empty.
+  static Trajectory of_function(StateFunction<T> function, StateFunction<T> slope, Index dimension,
+                                std::vector<T> splits) {
+    Trajectory result{std::move(function),
+                      std::move(splits),
+                      {dimension, padded(dimension), 1, infinity<T>(), 1}};
+    result.set_history_slope(std::move(slope));
+    return result;
+  }
+
+  void set_history_slope(StateFunction<T> slope) {
+    history_slope_ = std::move(slope);
+    if (const auto* separable = history_slope_.template target<SeparableHistory<T>>())
+      slope_component_ = separable->component;
   }
 
   [[nodiscard]] const Pieces<T>& pieces() const { return pieces_; }
@@ -67,6 +80,22 @@ class Trajectory {
     return component_ && (t < t0_ || !start_) && component_(t, k, value);
   }
 
+  /// Likewise for x'.
+  void given_slope(const T& t, T* out) const {
+    if (t >= t0_ && start_) return derivative(t, out);
+    if (!history_slope_) refuse_derivative_of_history();
+    history_slope_(t, VectorView<T>(out, pieces_.dimension()));
+  }
+  bool given_slope(const T& t, Index k, T& value) const {
+    return slope_component_ && (t < t0_ || !start_) && slope_component_(t, k, value);
+  }
+
+  /// x jumps to this state at the last time.
+  void reset(const T* state) {
+    reset_time_ = pieces_.last_time();
+    reset_state_.assign(state, state + pieces_.dimension());
+  }
+
   /// For studies: x is `start` on the first step, and x' is the slope of `interpolant` there.
   void give_start(StateFunction<T> start, const Piece<T>& interpolant, const T& until) {
     start_ = std::move(start);
@@ -78,9 +107,15 @@ class Trajectory {
   /// For t before t0, or from begin() to the last time.
   void value(const T& t, T* out) const {
     if (t < t0_ || on_start(t)) return given(t, out);
+    // A time that is that of a reset but for rounding gets the state after it.
+    const T later = reset_state_.empty()
+                        ? t
+                        : T(t + grid_roundings * epsilon<T>() * (magnitude(t) + magnitude(t0_)));
+    if (later >= reset_time_ && reset_time_ == pieces_.last_time())
+      return copy_row(reset_state_.data(), pieces_.dimension(), out);
     // Before any step, the draft holds the initial value.
     if (pieces_.count() == 0) return copy_row(pieces_.rows(1), pieces_.dimension(), out);
-    const Piece<T> piece = piece_at(t);
+    const Piece<T> piece = piece_at(later);
     piece.value(piece.alpha(t), out);
   }
 
@@ -110,6 +145,10 @@ class Trajectory {
   std::vector<T> splits_;
   StateFunction<T> start_;
   std::vector<T> start_rows_;
+  StateFunction<T> history_slope_;
+  decltype(component_) slope_component_;
+  T reset_time_ = infinity<T>();  ///< Of the latest reset.
+  std::vector<T> reset_state_;
 };
 
 }  // namespace rfde::detail

@@ -13,10 +13,11 @@ template <class T>
 class FunctionProbe final : public Front<T> {
  public:
   /// `splits` are the times at which the function is not smooth.
-  FunctionProbe(const Equation<T>& equation, StateFunction<T> x, Index dimension,
-                std::vector<T> splits, const ReadRules<T>& rules = {})
+  FunctionProbe(const Equation<T>& equation, StateFunction<T> x, StateFunction<T> slope,
+                Index dimension, std::vector<T> splits, const ReadRules<T>& rules = {})
       : equation_(equation),
-        past_(Trajectory<T>::of_function(std::move(x), dimension, std::move(splits))),
+        past_(Trajectory<T>::of_function(std::move(x), std::move(slope), dimension,
+                                         std::move(splits))),
         reader_(past_, rules, *this),
         state_(1, padded(dimension)) {}
 
@@ -47,7 +48,8 @@ Fault<T> take_given_start(Step<T>& step, Starter<T>& starter, Trajectory<T>& pas
   past.give_start(start, step.piece(), grid.time(1, h));
 
   const auto x = [&](T t, VectorView<T> out) { past.given(t, out.data()); };
-  FunctionProbe<T> probe(step.equation(), x, step.dimension(), past.splits(), step.rules());
+  const auto slope = [&](T t, VectorView<T> out) { past.given_slope(t, out.data()); };
+  FunctionProbe<T> probe(step.equation(), x, slope, step.dimension(), past.splits(), step.rules());
   const StepRows<T>& rows = step.rows();
   Fault<T> fault;
   for (int j = 0; j < step.table().stages && with_slopes; ++j) {

@@ -11,6 +11,7 @@ struct JacobianEntry {
   int column;
   double delay;
   double value;
+  bool is_neutral = false;  ///< It is with respect to x'[column].
 };
 
 using JacobianEntries = std::vector<JacobianEntry>;

@@ -61,6 +61,11 @@ class Linearisation final : public Front<T>, Disturbance<T> {
     evaluate(reader_, at.time, at.state, rows_[base]);
     choose_delays(step_.inside(at.time));
     choose_increments(at);
+    moves_slopes_ = reader_.reads().slope_in_step;
+    knot_ = 0;
+    for (std::size_t k = 0; moves_slopes_ && k < columns_->groups.size(); ++k)
+      add_columns(at, columns_->groups[k], entries);
+    moves_slopes_ = false;
     for (knot_ = 0; knot_ + 1 < delays_.size(); ++knot_) {
       for (const std::vector<int>& group : columns_->groups) add_columns(at, group, entries);
     }
@@ -103,7 +108,7 @@ class Linearisation final : public Front<T>, Disturbance<T> {
       const Lane<T>& lane = reads.lanes[k];
       const bool is_in_window = lane.smoothing == 0;
       const T delay = is_in_window ? T(step_.h() / 2) : T(time - lane.argument);
-      if (delay > 0 && delay < reach) delays_.push_back(delay);
+      if (delay > 0 && delay < reach && !lane.is_neutral) delays_.push_back(delay);
     }
     std::sort(delays_.begin(), delays_.end());
     delays_.erase(std::unique(delays_.begin(), delays_.end()), delays_.end());
@@ -142,7 +147,7 @@ class Linearisation final : public Front<T>, Disturbance<T> {
     copy_row(at.state, step_.dimension(), now[0]);
     for (const int column : group) {
       rows_[nudge][column] = rows_[increments][column];
-      if (knot_ == 0) now[0][column] += rows_[increments][column];
+      if (knot_ == 0 && !moves_slopes_) now[0][column] += rows_[increments][column];
     }
     disturbed_at_ = not_a_number<T>();
     evaluate(disturbed_, at.time, now[0], rows_[moved]);
@@ -151,13 +156,20 @@ class Linearisation final : public Front<T>, Disturbance<T> {
       for (const int row : columns_->rows_of(column)) {
         const T change = rows_[moved][row] - rows_[base][row];
         if (change == 0) continue;
-        entries.push_back({row, column, static_cast<double>(delays_[knot_]),
-                           static_cast<double>(change / rows_[increments][column])});
+        const T delay = moves_slopes_ ? reader_.reads().neutral_delay : delays_[knot_];
+        const T value = change / rows_[increments][column] * (moves_slopes_ ? step_.h() : T(1));
+        entries.push_back(
+            {row, column, static_cast<double>(delay), static_cast<double>(value), moves_slopes_});
       }
     }
   }
 
+  [[nodiscard]] T of_slope(Index k) const override {
+    return moves_slopes_ ? T(rows_[nudge][k] / step_.h()) : T(0);
+  }
+
   Source<T> disturb(const Source<T>& source, const T& delay) override {
+    if (moves_slopes_) return source;
     const T& peak = delays_[knot_];
     const T& foot = delays_[delay < peak ? knot_ - 1 : knot_ + 1];
     const T share = (delay - foot) / (peak - foot);
@@ -185,9 +197,10 @@ class Linearisation final : public Front<T>, Disturbance<T> {
   double cost_ = 0;
   double accuracy_ = 0;
 
-  std::vector<T> delays_;  ///< The peaks, and then where the last hat ends.
-  std::size_t knot_ = 0;   ///< The peak of the difference under way.
-  T disturbed_at_{};       ///< The delay for which the row `state` holds.
+  std::vector<T> delays_;      ///< The peaks, and then where the last hat ends.
+  std::size_t knot_ = 0;       ///< The peak of the difference under way.
+  bool moves_slopes_ = false;  ///< The difference under way is with respect to x'.
+  T disturbed_at_{};           ///< The delay for which the row `state` holds.
 };
 
 }  // namespace rfde::detail

@@ -73,6 +73,7 @@ class StageEquations {
     std::fill(terms_.begin(), terms_.end(), 0);
     std::fill(diagonal_.begin(), diagonal_.end(), 0);
     for (const JacobianEntry& entry : jacobian) {
+      if (entry.is_neutral) continue;
       terms_[entry.row] += std::abs(entry.value * static_cast<double>(state[entry.column]));
       if (entry.row == entry.column && entry.delay < step_.h())
         diagonal_[entry.row] += std::abs(entry.value);

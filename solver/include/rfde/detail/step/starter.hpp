@@ -6,8 +6,10 @@
 #include <rfde/detail/step/stepper.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace rfde::detail {
 
@@ -76,6 +78,7 @@ class Starter final : public Stepper<T> {
       Sweep<T> done{m, true, infinity<T>()};
       done.whole = collocation_.sweep(
           Nodes::radau, m, [&](const T& time) { return pilot.halts(step_, time, done.crossing); });
+      if (done.whole && step_.reads().slope_in_step) return settle(m, pilot);
       if (done.whole && m == collocation_.points()) break;
       const SweepAdvice<T> advice = pilot.advise(step_, done);
       if (advice.action == Action::finish) break;
@@ -90,8 +93,7 @@ class Starter final : public Stepper<T> {
         m += advice.action == Action::raise ? 1 : 0;
       }
     }
-    const T& last_node = collocation_.nodes(Nodes::radau, step_.piece().degree).back();
-    return {Proposal<T>::Kind::open, step_.t() + step_.h() * last_node};
+    return proposal();
   }
 
   void close(const T& end, bool /*whole*/) override { this->close_on_piece(step_, end); }
@@ -139,6 +141,49 @@ class Starter final : public Stepper<T> {
   bool sweep(Nodes kind, int m) {
     collocation_.sweep(kind, m, [](const T&) { return false; });
     return !step_.reads().fault && all_finite(step_.piece().row(1), step_.stride());
+  }
+
+  [[nodiscard]] Proposal<T> proposal() const {
+    const T& last_node = collocation_.nodes(Nodes::radau, step_.piece().degree).back();
+    return {Proposal<T>::Kind::open, step_.t() + step_.h() * last_node};
+  }
+
+  /// Where f reads x' inside the step, a sweep gains a constant factor and not an order. So the
+  /// step keeps its length, and the sweeps go on until they have converged.
+  Proposal<T> settle(int points, Pilot<T>& pilot) {
+    using Kind = typename Proposal<T>::Kind;
+    // In tolerances: what the iteration may leave undone.
+    constexpr double negligible = 0.01;
+    // The changes do not fall evenly, so their rate is taken over so many sweeps.
+    constexpr int span = 4;
+    const Proposal<T> not_finite{Kind::failed, step_.t(), infinity<double>()};
+    while (points < collocation_.points()) {
+      if (!sweep(Nodes::radau, ++points)) return not_finite;
+    }
+    const Piece<T> piece = step_.piece();
+    T* middle = step_.rows().end_slope;
+    T* end = step_.rows().y_next;
+    std::array<double, span> changes{};
+    for (int count = 0; count < most_sweeps; ++count) {
+      piece.value(T(0.5), middle);
+      piece.value(T(1), end);
+      if (!sweep(Nodes::radau, points)) return not_finite;
+      for (Index k = 0; k < piece.dimension; ++k) {
+        middle[k] =
+            worse(T(piece.component(T(0.5), k) - middle[k]), T(piece.component(T(1), k) - end[k]));
+        if (middle[k] <= 4 * epsilon<T>() * (magnitude(end[k]) + magnitude(piece.row(1)[k])))
+          middle[k] = 0;
+      }
+      const double change = pilot.norm()(step_, middle);
+      if (change == 0) return proposal();
+      const double earlier = std::exchange(changes[count % span], change);
+      if (count < span) continue;
+      const double rate = std::pow(change / earlier, 1.0 / span);
+      if (change <= negligible * std::max(1 - rate, negligible)) return proposal();
+      const double reachable = change * std::pow(rate, most_sweeps - count);
+      if (count >= 3 * span && !(reachable <= negligible)) break;
+    }
+    return {Kind::failed, step_.t(), unsolved_error};
   }
 
   /// The order is reached already. On a stiff problem the iteration's error would still outweigh

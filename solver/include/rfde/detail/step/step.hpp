@@ -7,7 +7,9 @@
 #include <rfde/detail/support/scratch.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
+#include <limits>
 #include <type_traits>
 #include <utility>
 
@@ -116,6 +118,8 @@ class Step final : public Front<T> {
     reader_.clear();
     set_constant();
     evaluate(t(), rows_.y, writable_first_slope());
+    if (reads().slope_in_step) [[unlikely]]
+      settle_first_slope();
   }
 
   /// Accepts the piece up to `end`. `slopes` then makes this step the previous one: that is this
@@ -139,6 +143,13 @@ class Step final : public Front<T> {
     cut_piece.value(cut_piece.alpha(end), rows_.y_next);
     keep_length(end);
     accept(end, *this);
+  }
+
+  /// Takes back the part of the last step that lies after `end`. The driver must then break off.
+  void take_back(const T& end) {
+    const Piece<T> last = pieces_.last();
+    last.value(last.alpha(end), rows_.y);
+    pieces_.shorten_last(end);
   }
 
   /// Proposes a polynomial from t that was made elsewhere.
@@ -243,6 +254,9 @@ class Step final : public Front<T> {
 
   T* writable_first_slope() { return const_cast<T*>(first_slope()); }
 
+  /// Where a neutral delay vanishes, f reads the very slope that it gives.
+  void settle_first_slope();
+
   /// The weights of a consistent row sum to α, so it can be built from the slopes' differences
   /// from one of them. That spares a long step the cancellation between its large weights.
   void build_from_differences(int row, T* out) const {
@@ -293,6 +307,51 @@ class Step final : public Front<T> {
   int built_stage_ = no_stage;
   Buffer<T> stage_rows_;
 };
+
+/// The secant method along the last change, from the slope on the left: so of several roots it
+/// finds the one that continues the past.
+template <class T>
+void Step<T>::settle_first_slope() {
+  constexpr int most_iterations = 3 * std::numeric_limits<T>::digits10;
+  constexpr int roundings = 16;
+  const Index d = dimension();
+  Scratch<T> rows(3, stride());
+  const auto [guess, residual, earlier] = std::array{rows[0], rows[1], rows[2]};
+  T* slope = writable_first_slope();
+  if (pieces_.count() > 0) {
+    pieces_.last().slope(pieces_.last().alpha(t()), guess);
+  } else {
+    past().given_slope(t() - (earliest_ - t()), guess);
+  }
+  for (int iteration = 0; iteration < most_iterations; ++iteration) {
+    each(d, [&, line = draft() + stride()](Index k) { line[k] = h_ * guess[k]; });
+    reader_.clear();
+    evaluate(t(), rows_.y, slope);
+    if (reads().fault || !all_finite(slope, d)) return;
+    T largest = 0;
+    T size = 0;
+    T along = 0;
+    T square = 0;
+    for (Index k = 0; k < d; ++k) {
+      const T next = slope[k] - guess[k];
+      const T change = next - std::exchange(residual[k], next);
+      largest = std::max(largest, magnitude(next));
+      size = std::max(size, magnitude(slope[k]));
+      along += next * change;
+      square += change * change;
+    }
+    const T excess = iteration > 0 && square > 0 ? T(along / square) : T(0);
+    // Cancellation in f may leave more than a few roundings, so the demand eases in time.
+    if (largest <= roundings * epsilon<T>() * size * (1 + iteration * iteration * iteration) ||
+        largest < std::numeric_limits<float>::min())
+      return;
+    for (Index k = 0; k < d; ++k)
+      guess[k] = slope[k] - excess * (slope[k] - std::exchange(earlier[k], slope[k]));
+  }
+  reader_.explain(
+      "a neutral delay vanishes there, and no slope was found that satisfies the equation");
+  slope[0] = not_a_number<T>();
+}
 
 template <class T>
 void Step<T>::build(int row, T* out) const {

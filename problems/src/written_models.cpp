@@ -1,4 +1,4 @@
-#include "stiff_models.hpp"
+#include "written_models.hpp"
 
 namespace rfde::detail {
 namespace {
@@ -22,6 +22,33 @@ constexpr const char* robertson = R"json({
 "parameters": {"a": 0.04, "b": 10000, "c": 30000000, "tau": 0.0001},
 "equations": {"x1": "b*x2(t - tau)*x3 - a*x1", "x2": "a*x1 - b*x2(t - tau)*x3 - c*x2^2", "x3": "c*x2^2"},
 "history": {"x1": 1, "x2": 0, "x3": 0}, "interval": [0, 40]})json";
+
+// Between two kicks x - sin t decays like exp(-t), so it falls from 1 to 1/4 in the time ln 4.
+constexpr const char* kicked = R"json({
+"description": "A kick resets x each time that it comes within 1/4 of sin t, and the jump returns through the delay.",
+"parameters": {"p": "log(4)"},
+"define": {"gap": "if(t < 0, 1, exp(-mod(t, p)))"},
+"equations": {"x": "cos(t) + sin(t) - x + (x(t - 1)^2 - (sin(t - 1) + gap(t - 1))^2)/4"},
+"events": [{"name": "kick", "when": "x - sin(t) - exp(-p)", "direction": "down", "set": {"x": "x + 1 - exp(-p)"}}],
+"history": {"x": "sin(t) + 1"}, "exact": {"x": "sin(t) + gap"}, "interval": [0, 6]})json";
+
+constexpr const char* neutral_steps = R"json({
+"description": "Neutral, with a constant delay: x' jumps at every whole t, and no jump is smoothed.",
+"equations": {"x": "x + x(t - 1) - x'(t - 1)/4"},
+"history": {"x": "-t"},
+"exact": {"x": "if(t < 1, t - 1/4 + exp(t)/4, 1/2 - t + exp(t)/4 + 17*exp(t - 1)/16 + 3*t*exp(t - 1)/16)"},
+"interval": [0, 2]})json";
+
+constexpr const char* neutral_vanishing = R"json({
+"description": "Neutral, with a delay that vanishes at the start, where the equation for x' has two roots; x = exp(sin 2t).",
+"source": "DDETST F1",
+"equations": {"x": "2*cos(2*t)*x(t/2)^(2*cos(t)) + log(x'(t/2)) - log(2*cos(t)) - sin(t)"},
+"history": {"x": "exp(sin(2*t))"}, "exact": {"x": "exp(sin(2*t))"}, "interval": [0, 1]})json";
+
+constexpr const char* infinite_memory = R"json({
+"description": "The whole past feeds back, with a weight that decays; x = cos t.",
+"equations": {"x": "x - 2*integral(s, -inf, t, exp(s - t)*x(s))"},
+"history": {"x": "cos(t)"}, "exact": {"x": "cos(t)"}, "interval": [0, 5]})json";
 
 /// Central differences are exact for the parabola, so the solution holds on the grid too.
 std::string reaction_diffusion() {
@@ -52,12 +79,16 @@ std::string reaction_diffusion() {
 
 }  // namespace
 
-const std::vector<std::pair<std::string, std::string>>& stiff_models() {
+const std::vector<std::pair<std::string, std::string>>& written_models() {
   static const std::vector<std::pair<std::string, std::string>> all{
       {"prothero-robinson", prothero_robinson},
       {"stiff-vanishing", stiff_vanishing},
       {"reaction-diffusion", reaction_diffusion()},
-      {"robertson", robertson}};
+      {"robertson", robertson},
+      {"kicked", kicked},
+      {"neutral-steps", neutral_steps},
+      {"neutral-vanishing", neutral_vanishing},
+      {"infinite-memory", infinite_memory}};
   return all;
 }
 
