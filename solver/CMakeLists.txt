@@ -11,10 +11,37 @@ file(GLOB methods CONFIGURE_DEPENDS methods/*.json)
 rfde_embed_methods(${CMAKE_CURRENT_BINARY_DIR}/generated/methods.inc ${methods})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-rfde_library(solver ${sources})
-target_link_libraries(rfde_solver PUBLIC Eigen3::Eigen Boost::headers)
-target_include_directories(rfde_solver PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
-rfde_use_quadmath(rfde_solver)
+set(engine_pattern "/src/(solve_[a-z]+|kernels|buffer|implicit/[a-z_]+)\\.cpp$")
+set(engine ${sources})
+list(FILTER engine INCLUDE REGEX ${engine_pattern})
+list(FILTER sources EXCLUDE REGEX ${engine_pattern})
+
+# The part of the library that derives a method's tables. The build runs it on the catalogue.
+add_library(rfde_methods OBJECT ${sources})
+set_target_properties(rfde_methods PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(rfde_methods PUBLIC include PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/generated)
+target_compile_options(rfde_methods PRIVATE -fno-semantic-interposition)
+rfde_configure(rfde_methods)
+
+if(CMAKE_CROSSCOMPILING AND NOT CMAKE_CROSSCOMPILING_EMULATOR)
+  set(prepared prepare/nothing_prepared.cpp)
+else()
+  add_executable(rfde_prepare prepare/prepare.cpp prepare/nothing_prepared.cpp)
+  set_target_properties(rfde_prepare PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_link_libraries(rfde_prepare PRIVATE rfde_methods)
+  target_compile_options(rfde_prepare PRIVATE -O0)
+  rfde_configure(rfde_prepare)
+  set(prepared ${CMAKE_CURRENT_BINARY_DIR}/generated/prepared_tables.cpp)
+  add_custom_command(OUTPUT ${prepared} COMMAND rfde_prepare ${prepared} DEPENDS rfde_prepare VERBATIM)
+endif()
+
+rfde_library(solver ${engine} ${prepared} $<TARGET_OBJECTS:rfde_methods>)
+target_include_directories(rfde_solver PRIVATE src)
+foreach(target rfde_methods rfde_solver)
+  target_link_libraries(${target} PUBLIC Eigen3::Eigen Boost::headers)
+  target_compile_options(${target} PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+  rfde_use_quadmath(${target})
+endforeach()
 
 add_library(rfde_rfde INTERFACE)
 add_library(rfde::rfde ALIAS rfde_rfde)
@@ -22,8 +49,7 @@ set_target_properties(rfde_rfde PROPERTIES EXPORT_NAME rfde)
 target_link_libraries(rfde_rfde INTERFACE rfde::solver)
 
 # Only the solver for double and the map of a delay region gain from full optimisation.
-target_compile_options(rfde_solver PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
-set_source_files_properties(src/solve_double.cpp src/erased_kernels.cpp
+set_source_files_properties(src/solve_double.cpp src/kernels.cpp
   src/analysis/delay_stability.cpp PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O3>)
 # The drivers are many small functions in one large unit, where GCC would stop inlining halfway.
 set_property(SOURCE src/solve_double.cpp APPEND PROPERTY COMPILE_OPTIONS
@@ -34,15 +60,14 @@ set(newton src/implicit/band_lu.cpp src/implicit/column_groups.cpp src/implicit/
     src/implicit/pattern.cpp)
 set_source_files_properties(${newton} src/implicit/eigen_lu.cpp
   PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O2>)
-rfde_group(rfde_solver modes src/implicit/growing_modes.cpp src/implicit/stage_split.cpp
-           src/real_interval.cpp)
+rfde_group(rfde_solver modes src/implicit/growing_modes.cpp src/implicit/stage_split.cpp)
 file(GLOB analysis src/analysis/*.cpp)
 list(FILTER analysis EXCLUDE REGEX "delay_stability.cpp$")
-rfde_group(rfde_solver analysis ${analysis})
-rfde_group(rfde_solver methods
+rfde_group(rfde_methods analysis ${analysis})
+rfde_group(rfde_methods methods
            src/catalogue.cpp src/collocation_methods.cpp src/families.cpp src/method.cpp
-           src/misuse.cpp src/rational.cpp src/text.cpp)
-rfde_group(rfde_solver rules src/collocation_nodes.cpp src/ratio_rules.cpp)
+           src/misuse.cpp src/prepared.cpp src/rational.cpp src/text.cpp)
+rfde_group(rfde_methods rules src/collocation_nodes.cpp src/ratio_rules.cpp src/real_interval.cpp)
 
 if(RFDE_BUILD_TESTS)
   file(GLOB tests CONFIGURE_DEPENDS tests/*.cpp)

@@ -136,8 +136,8 @@ TEST(ModelJacobian, HasTheSameEntriesInEitherBranchAndExactDelays) {
   for (const double t : {0.7, 1.7}) {
     const JacobianEntries entries = entries_at(problem, t);
     ASSERT_EQ(entries.size(), 2);
-    EXPECT_THAT(entries[0], testing::FieldsAre(0, 1, 0.1, t < 1 ? 2 : 0));
-    EXPECT_THAT(entries[1], testing::FieldsAre(0, 2, 0, t < 1 ? 0 : 3));
+    EXPECT_THAT(entries[0], testing::FieldsAre(0, 1, 0.1, t < 1 ? 2 : 0, false));
+    EXPECT_THAT(entries[1], testing::FieldsAre(0, 2, 0, t < 1 ? 0 : 3, false));
   }
 }
 

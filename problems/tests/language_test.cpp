@@ -145,8 +145,8 @@ TEST(Outputs, AreComputedFromTheSolution) {
   ASSERT_TRUE(solution.ok());
   const auto row_of = [&](const Outputs<double>& outputs) {
     std::vector<double> row(outputs.names.size());
-    outputs.along([&](double s, VectorView<double> x) { x = solution(s); }, 1, solution.mesh(), {})(
-        1, solution(1).data(), row.data());
+    outputs.along([&](double s, VectorView<double> x) { x = solution(s); }, {}, 1, solution.mesh(),
+                  {})(1, solution(1).data(), row.data());
     return row;
   };
   // A read of the future has no value.

@@ -1,8 +1,11 @@
 // The named methods: members of the paper's families, and the files of solver/methods.
+#include <rfde/detail/method/designed.hpp>
 #include <rfde/method.hpp>
 
 #include "families.hpp"
+#include "prepared.hpp"
 
+#include <atomic>
 #include <deque>
 #include <functional>
 #include <mutex>
@@ -69,16 +72,21 @@ class Entry {
 
   const Method& method() {
     std::call_once(once_, [this] {
-      Tableau tableau = build_();
-      tableau.name = name_;
-      tableau.source = source_;
-      method_ = std::make_unique<Method>(is_plain(tableau) ? make_plain_method(std::move(tableau))
-                                                           : make_method(std::move(tableau)));
+      method_ = std::make_unique<Method>(
+          detail::prepared_or_made(name_, source_, [this] { return make(); }));
     });
     return *method_;
   }
 
  private:
+  [[nodiscard]] Method make() const {
+    Tableau tableau = build_();
+    tableau.name = name_;
+    tableau.source = source_;
+    return is_plain(tableau) ? make_plain_method(std::move(tableau))
+                             : make_method(std::move(tableau));
+  }
+
   std::string name_;
   std::string source_;
   std::function<Tableau()> build_;
@@ -140,6 +148,14 @@ const Method& find(std::string_view name) {
 Method::Method() : is_named_(false) {
   static const Method& standard = find("tsglm8-opt");
   data_ = standard.data_;
+}
+
+const Method& detail::designed_method(std::size_t rank) {
+  static std::array<std::atomic<const Method*>, designed_methods.size()> found{};
+  const Method* method = found.at(rank).load(std::memory_order_acquire);
+  if (method == nullptr)
+    found.at(rank).store(method = &find(designed_methods.at(rank).name), std::memory_order_release);
+  return *method;
 }
 
 Method::Method(std::string_view name) : Method(find(name)) {}

@@ -2,6 +2,7 @@
 #include <rfde/detail/method/collocation_rules.hpp>
 
 #include "families.hpp"
+#include "prepared.hpp"
 
 #include <algorithm>
 #include <map>
@@ -66,6 +67,10 @@ std::vector<Number> integrated_lagrange(const std::vector<Number>& c, std::size_
   return integral;
 }
 
+std::string name_of(Nodes kind, int stages) {
+  return (kind == Nodes::radau ? "radau-iia-" : "gauss-") + std::to_string(stages);
+}
+
 }  // namespace
 
 Row collocation_row(const std::vector<Rational>& c, bool exact) {
@@ -85,7 +90,7 @@ Row collocation_row(const std::vector<Rational>& c, bool exact) {
 
 Tableau collocation_tableau(Nodes kind, int stages) {
   Tableau tableau;
-  tableau.name = (kind == Nodes::radau ? "radau-iia-" : "gauss-") + std::to_string(stages);
+  tableau.name = name_of(kind, stages);
   tableau.exact = false;
   for (const Wide& node : abscissae(kind, stages)) tableau.c.push_back(to_rational(node));
   tableau.rows.assign(stages + 1, collocation_row(tableau.c, false));
@@ -100,7 +105,8 @@ const Method& collocation_method(Nodes kind, int stages) {
   const std::lock_guard lock(mutex);
   const auto found = made.find({kind, stages});
   if (found != made.end()) return found->second;
-  return made.emplace(std::pair(kind, stages), make_method(collocation_tableau(kind, stages)))
+  const auto make = [=] { return make_method(collocation_tableau(kind, stages)); };
+  return made.emplace(std::pair(kind, stages), prepared_or_made(name_of(kind, stages), "", make))
       .first->second;
 }
 

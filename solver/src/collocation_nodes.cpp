@@ -1,11 +1,17 @@
 #include <rfde/detail/method/collocation_rules.hpp>
 
+#include "prepared.hpp"
+
 #include <boost/math/special_functions/legendre.hpp>
 #include <boost/math/tools/roots.hpp>
 
 namespace rfde::detail {
 
 std::vector<double> collocation_nodes(Nodes kind, int count) {
+  if (const std::span<const double> all = prepared_nodes(); !all.empty() && count <= max_points) {
+    const auto own = all.subspan(count * (count - 1) + (kind == Nodes::gauss ? count : 0), count);
+    return {own.begin(), own.end()};
+  }
   std::vector<double> nodes;
   for (const double zero : boost::math::legendre_p_zeros<double>(count)) {
     nodes.push_back(zero);

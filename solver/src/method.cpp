@@ -217,16 +217,25 @@ Method make_method(Tableau tableau) {
   data->reuses_last_stage = !data->implicit && last_stage_is_next_first(tableau, *data);
   find_order(*data);
   data->warning = stability_warning(tableau);
+  data->name = tableau.name;
+  data->source = tableau.source;
   data->tableau = std::make_shared<const Tableau>(std::move(tableau));
   return MethodData::wrap(std::move(data));
 }
 
-const Tableau& tableau_of(const Method& method) { return *MethodData::of(method).tableau; }
+const Tableau& tableau_of(const Method& method) {
+  struct Remade {
+    explicit Remade(const MethodData& data) : tableau(MethodData::of(data.remake()).tableau) {}
+    std::shared_ptr<const Tableau> tableau;
+  };
+  const MethodData& data = MethodData::of(method);
+  return data.tableau ? *data.tableau : *data.cached<Remade>().tableau;
+}
 
 }  // namespace detail
 
-const std::string& Method::name() const { return data_->tableau->name; }
-const std::string& Method::source() const { return data_->tableau->source; }
+const std::string& Method::name() const { return data_->name; }
+const std::string& Method::source() const { return data_->source; }
 int Method::stages() const { return data_->stages; }
 int Method::evaluations_per_step() const { return stages() - (data_->reuses_last_stage ? 1 : 0); }
 bool Method::is_two_step() const { return data_->two_step; }

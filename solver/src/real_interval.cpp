@@ -34,7 +34,8 @@ bool is_stable(const Table<double>& table, double z) {
 
 }  // namespace
 
-RealInterval::RealInterval(const MethodData& method) {
+RealInterval::RealInterval(const MethodData& method) : length(method.prepared.real_interval) {
+  if (length > 0) return;
   constexpr double stride = 0.04;
   constexpr int bisections = 24;
   // No explicit method of s stages has an interval longer than a few times s².

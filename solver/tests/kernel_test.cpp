@@ -1,4 +1,5 @@
-// Problems in C++: every kernel must agree with the generic arithmetic.
+// Problems in C++: every kernel must agree with the generic arithmetic, which serves Quad.
+#include <rfde/quad.hpp>
 #include <rfde/rfde.hpp>
 
 #include "equations.hpp"
@@ -8,28 +9,25 @@ namespace rfde::test {
 namespace {
 
 /// The argument lies inside the step at times, and several steps back at others.
-double argument(double t) { return t - 0.3 * (1 + std::sin(3 * t)); }
-
 template <class State>
 auto coupled(Index d) {
-  const auto history = [d](double t) -> State { return State::LinSpaced(d, 1, 2) * std::cos(t); };
-  const auto f = [](double t, const auto& x, auto& dx) {
-    dx = x.now() / 4 - x(argument(t)).reverse();
+  using T = typename State::Scalar;
+  using std::cos, std::sin;
+  const auto history = [d](T t) -> State { return State::LinSpaced(d, 1, 2) * T(cos(t)); };
+  const auto f = [](T t, const auto& x, auto& dx) {
+    const T argument = t - T(0.3) * (1 + sin(3 * t));
+    dx = x.now() / 4 - x(argument).reverse();
+    dx[0] += x(argument, 0) / 8;
   };
-  return Problem(f, history, 0, 3);
+  return Problem(f, history, T(0), T(3));
 }
 
 Vector<double> by_generic_kernel(Index d, const Options<>& options) {
-  const auto problem = coupled<Vector<double>>(d);
-  const detail::DirectEquation<decltype(problem.f), detail::StateTraits<Vector<double>>> f{
-      problem.f, d};
-  const auto history = [&](double t, VectorView<double> x) { x = problem.history(t); };
-  return Solution<>(detail::run<double>(
-      {problem, d, problem.jacobian, problem.sparsity, detail::generic_kernel<double>(f, d)},
-      history, options))(2.9);
+  const Options<Quad> wide{options.method, options.rtol, options.atol, options.steps};
+  return solve(coupled<Vector<Quad>>(d), wide)(2.9).cast<double>();
 }
 
-Vector<double> by_erased_kernel(Index d, const Options<>& options) {
+Vector<double> by_erased_equation(Index d, const Options<>& options) {
   const auto direct = coupled<Vector<double>>(d);
   DynamicProblem<double> problem;
   problem.t_end = direct.t_end;
@@ -40,15 +38,18 @@ Vector<double> by_erased_kernel(Index d, const Options<>& options) {
 }
 
 TEST(Kernel, AllAgreeWithTheGenericOne) {
-  std::vector<Options<>> all;
-  for (const auto& name : stable_methods()) all.push_back(fixed(name, 30));
+  std::vector<Options<>> all{within(1e-12)};
+  for (const auto& name : stable_methods()) {
+    if (!Method(name).is_implicit()) all.push_back(fixed(name, 30));
+  }
   for (const char* name : {"tsglm5-opt", "tsglm6-opt", "tsglm8-opt"}) {
     all.push_back({.method = Method(name), .rtol = 1e-12, .atol = 1e-12});
   }
   for (const Options<>& options : all) {
     SCOPED_TRACE(options.method.name());
     for (const Index d : {1, 3, 11}) {
-      EXPECT_LT((by_erased_kernel(d, options) - by_generic_kernel(d, options)).norm(), 1e-11) << d;
+      EXPECT_LT((by_erased_equation(d, options) - by_generic_kernel(d, options)).norm(), 1e-11)
+          << d;
     }
     const Eigen::Vector2d pair = solve(coupled<Eigen::Vector2d>(2), options)(2.9);
     EXPECT_LT((pair - by_generic_kernel(2, options)).norm(), 1e-11);

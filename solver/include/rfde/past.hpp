@@ -24,8 +24,8 @@ using ColumnOf = Eigen::Matrix<T, Size == scalar ? 1 : Size, 1>;
 template <class T>
 class PastAccess;
 
-/// `Size` and `Degree` are `dynamic` unless the kernel knows them. It is valid only while f runs.
-template <class T, int Size, int Degree, class View = Eigen::Map<const ColumnOf<T, Size>>>
+/// `Size` is `dynamic` unless the type of the state has one. It is valid only while f runs.
+template <class T, int Size, class View = Eigen::Map<const ColumnOf<T, Size>>>
 class BasicPast {
   static constexpr bool is_scalar = Size == scalar;
   using Column = ColumnOf<T, Size>;
@@ -62,11 +62,9 @@ class BasicPast {
   RFDE_INLINE T operator()(const T& s, Index i) const {
     require_component(i, size());
     const Source<T> source = find(s, i);
-    if (is_usual(source)) [[likely]]
+    if (source.degree > 0) [[likely]]
       return components<T>(source, i);
-    if (source.degree == Source<T>::present) return now_[i];
-    if (source.degree == Source<T>::state) return source.rows[i];
-    return reader_.component(source.rows, source.alpha, source.degree, i);
+    return source.degree == Source<T>::present ? now_[i] : source.rows[i];
   }
 
   /// The state at time s ≤ t.
@@ -77,12 +75,10 @@ class BasicPast {
       const Source<T> source = find(s);
       if (source.degree == Source<T>::present) return now();
       T* state = reader_.state_of(lane_ - 1);
-      if (is_usual(source)) [[likely]] {
+      if (source.degree > 0) [[likely]] {
         evaluate(source, state);
-      } else if (source.degree == Source<T>::state) {
-        std::copy_n(source.rows, size(), state);
       } else {
-        reader_.value(source.rows, source.alpha, source.degree, state);
+        std::copy_n(source.rows, size(), state);
       }
       return State(state, size());
     }
@@ -132,36 +128,29 @@ class BasicPast {
   friend class PastAccess<T>;
 
   [[nodiscard]] Index stride() const {
-    return Size == dynamic ? reader_.past().pieces().stride() : padded(Size);
+    return Size == dynamic || !std::is_same_v<T, double> ? reader_.past().pieces().stride()
+                                                         : padded(Size);
   }
 
   RFDE_INLINE Source<T> find(const T& s, Index wanted = all_components) const {
-    return reader_.find(lane_++, s, t_, stage_, std::max(Degree, 0), stride(), wanted);
-  }
-
-  /// Whether the source is a polynomial that the code here is compiled for.
-  static bool is_usual(const Source<T>& source) {
-    return Degree == dynamic ? source.degree > 0 : source.degree == Degree;
+    return reader_.find(lane_++, s, t_, stage_, wanted);
   }
 
   template <class V>
   RFDE_INLINE V components(const Source<T>& source, Index k) const {
     const Index n = stride();
-    return horner<V>(Degree == dynamic ? source.degree : Degree, source.alpha,
+    return horner<V>(source.degree, source.alpha,
                      [&](int power) { return get<V>(source.rows + power * n + k); });
   }
 
   RFDE_INLINE void evaluate(const Source<T>& source, T* out) const {
     const Index n = stride();
     if constexpr (std::is_same_v<T, double>) {
-      constexpr int width =
-          Size == dynamic ? native_width : std::min<int>(native_width, padded(Size));
-      if (n % width == 0) {
-        for (Index k = 0; k < n; k += width) store(out + k, components<Pack<width>>(source, k));
-        return;
-      }
+      each_pack<T>(n,
+                   [&]<class V>(Index k, const V&) { put<V>(out + k, components<V>(source, k)); });
+    } else {
+      for (Index k = 0, d = size(); k < d; ++k) out[k] = components<T>(source, k);
     }
-    for (Index k = 0, d = size(); k < d; ++k) out[k] = components<T>(source, k);
   }
 
   /// The window's ends take a lane each, so that their breaking points are found.
@@ -228,6 +217,6 @@ class BasicPast {
 /// What the f of a DynamicProblem receives. The f of a Problem takes `const auto& x`, which has
 /// the same members.
 template <class T>
-using Past = detail::BasicPast<T, detail::dynamic, detail::dynamic>;
+using Past = detail::BasicPast<T, detail::dynamic>;
 
 }  // namespace rfde

@@ -1,7 +1,6 @@
 // A problem whose right-hand side is compiled into the solver's loops.
 #pragma once
 
-#include <rfde/detail/drive/pilot.hpp>
 #include <rfde/detail/drive/task.hpp>
 #include <rfde/detail/step/direct_equation.hpp>
 #include <rfde/dynamic_problem.hpp>
@@ -66,14 +65,8 @@ Record<T> run(const Problem<F, History, T>& problem, const Options<T>& options) 
   if constexpr (size == dynamic) dimension = std::ssize(problem.history(problem.t0));
 
   const DirectEquation<F, Traits> f{problem.f, dimension};
-  const Index stride = size == dynamic ? (dimension + 7) / 8 * 8 : padded(size);
-  Task<T> task = task_of<T>(problem, dimension);
-  if constexpr (std::is_same_v<T, double>) {
-    const auto& table = MethodData::of(options.method).template cached<Table<T>>();
-    task.kernel = tuned_kernel<(size == dynamic ? dynamic : int(padded(size)))>(f, stride, table);
-  } else {
-    task.kernel = generic_kernel<T>(f, stride);
-  }
+  const Task<T> task =
+      task_of<T>(problem, dimension, equation_of<T, (size == scalar || size == 1)>(f));
   StateFunction<T> history = [past = problem.history](T t, VectorView<T> x) mutable {
     assign<size>(x.data(), x.size(), past(t), "the history returned");
   };

@@ -169,8 +169,10 @@ Measures proved_orders(const Case& subject) {
             {Measure::stage, analysis->uniform_stage.order},
             {Measure::discrete_stage, analysis->discrete_stage.order}};
   }
-  const double order =
-      analysis && !subject.entrant.is_unstable() ? analysis->convergence_order : missing;
+  double order = analysis && !subject.entrant.is_unstable() ? analysis->convergence_order : missing;
+  // A neutral term reads the slope of the dense solution, which has the uniform order and no more.
+  if (order > 0 && subject.problem.source->delay_kind == "neutral")
+    order = std::min<double>(order, analysis.value().uniform.order);
   return {{Measure::uniform, order}, {Measure::discrete, order}};
 }
 

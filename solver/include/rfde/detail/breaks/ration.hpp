@@ -17,6 +17,10 @@ class Ration {
   [[nodiscard]] int highest_order() const { return highest_; }
   [[nodiscard]] bool exhausted() const { return exhausted_; }
 
+  void raise(int highest_order) {
+    if (!exhausted_) highest_ = highest_order;
+  }
+
   /// Accounts for a new point; true if that lowered the highest order.
   bool spend(int order) {
     left_ += order <= 1 ? earned_by_a_jump : order <= always_kept ? 0 : -1;

@@ -9,6 +9,7 @@
 #include <cmath>
 #include <limits>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace rfde::detail {
@@ -21,18 +22,24 @@ class Schedule {
     int order;
     /// Declared in `breaks` alone: the numerical solution has it at a slightly different time.
     bool approximate;
+    /// The size of its jump, as a share of what a single delay would have passed on.
+    double weight = 1;
   };
 
   /// What else makes breaking points.
   struct Further {
     std::span<const T> neutral_delays{};
     bool has_events = false;
+    /// Points that would cost less than this tolerance are left to step control; 0 keeps all.
+    double tolerance = 0;
   };
 
   /// A negative `highest_order` ignores all breaking points. `with_breaks` is for fixed steps.
   Schedule(const ProblemFacts<T>& problem, const Further& further, int highest_order,
            bool with_breaks)
-      : ration_(highest_order),
+      : ration_(std::min(highest_order, highest_costly(further.tolerance))),
+        highest_order_(highest_order),
+        tolerance_(further.tolerance),
         now_(problem.t0),
         end_(problem.t_end),
         last_{end_, smooth, false},
@@ -89,11 +96,18 @@ class Schedule {
   /// The solve has reached t, a breaking point of this order whether scheduled or not.
   void pass(const T& t, int order, bool propagates = true) {
     now_ = t;
+    double weight = 1;
     while (!pending_.empty() && pending_.back().t <= t + resolution(t)) {
+      if (pending_.back().order <= order) weight = pending_.back().weight;
       order = std::min(order, pending_.back().order);
       pending_.pop_back();
     }
-    if (propagates) propagate(t, order);
+    if (propagates) propagate(t, order, weight);
+  }
+
+  /// From now on all points count, since delays smooth a stiff or a neutral equation less.
+  void keep_all() {
+    if (std::exchange(tolerance_, 0) > 0) ration_.raise(highest_order_);
   }
 
   /// Whether reading x or x' at `argument`, at time t, goes through one of the constant delays.
@@ -123,13 +137,27 @@ class Schedule {
   static constexpr std::size_t most_neutral_pending = 20'000;
   static constexpr std::size_t most_fixed_neutral = 2'000'000;
 
+  /// The relative error of a usual step across a point of this order and of the weight 1.
+  static double cost(int order) {
+    // A jump in x' spoils a step wholly. Each further order divides the harm by about 64: the step
+    // is a fraction of the time scale, and the error constant falls with the order.
+    constexpr double log2_per_order = -6.06;
+    return rough_exp2(log2_per_order * (order - 1));
+  }
+
+  static int highest_costly(double tolerance) {
+    int order = 1;
+    while (tolerance > 0 && cost(order + 1) >= tolerance) ++order;
+    return tolerance > 0 ? order : smooth;
+  }
+
   /// Points that are closer than this are one point.
   [[nodiscard]] T resolution(const T& t) const {
     using std::abs;
     return roundings * epsilon<T>() * std::max(T(abs(t)), scale_);
   }
 
-  void propagate(const T& t, int order) {
+  void propagate(const T& t, int order, double weight = 1) {
     for (const T& delay : neutral_delays_) {
       if (order > ration_.highest_order()) break;
       if (neutral_left_ == 0 || pending_.size() >= most_pending_) {
@@ -139,9 +167,14 @@ class Schedule {
       --neutral_left_;
       add({t + delay, std::max(order, 1), false});
     }
-    for (const T& delay : delays_) {
-      if (order < ration_.highest_order()) add({t + delay, order + 1, false});
-    }
+    if (order >= ration_.highest_order() || delays_.empty()) return;
+    // The delays share the effect of the past on f.
+    const double share = weight / static_cast<double>(delays_.size());
+    // What one way brings may be too little, where several ways lead to the same point.
+    if (order > 0 &&
+        cost(order + 1) * share * std::min<double>(order, double(delays_.size())) < tolerance_)
+      return;
+    for (const T& delay : delays_) add({t + delay, order + 1, false, share});
   }
 
   void add(const Stop& stop) {
@@ -153,8 +186,9 @@ class Schedule {
     const auto later = [](const Stop& other, const T& t) { return other.t > t; };
     const auto place = std::lower_bound(pending_.begin(), pending_.end(), stop.t + slack, later);
     if (place != pending_.end() && place->t >= stop.t - slack) {
+      const double weight = stop.weight + (stop.order == place->order ? place->weight : 0);
       if (stop.order < place->order || (stop.order == place->order && !stop.approximate))
-        *place = stop;
+        *place = {stop.t, stop.order, stop.approximate, std::min(weight, 1.0)};
       return;
     }
     pending_.insert(place, stop);
@@ -166,6 +200,8 @@ class Schedule {
   }
 
   Ration ration_;
+  int highest_order_;  ///< That matters to the method at all.
+  double tolerance_;
   T now_;
   T end_;
   Stop last_;

@@ -19,7 +19,11 @@ inline constexpr double no_evidence = 1e-7;
 /// steps are the most stable, and the processor can start the next one before the estimate is in.
 class Controller {
  public:
-  explicit Controller(int order) : gain_(double(rungs_per_octave) / (order + 1)) {}
+  explicit Controller(int order) { set_order(order); }
+
+  void set_order(int order) { gain_ = double(rungs_per_octave) / (order + 1); }
+  /// The largest of the last few errors, as they would be with the next step.
+  [[nodiscard]] double level() const { return std::max(last_, before_last_); }
 
   int after_accepted(double error, StepGrowth growth) {
     // An estimate passes through zero now and then, so the step grows only if three are small.
@@ -74,7 +78,7 @@ class Controller {
            lowest_rung;
   }
 
-  double gain_;
+  double gain_ = 0;
   Band band_ = usual;
   double last_ = 0;
   double before_last_ = 0;

@@ -11,14 +11,11 @@
 
 namespace rfde::detail {
 
-/// The most stages of the Radau method that a solve may change to. Its polynomial must fit the
-/// slots of the default method.
-inline constexpr int most_automatic_stages = 7;
-
-/// The stages that need the fewest evaluations on the stiff test problems, at this tolerance.
+/// The stages of the Radau method that need the fewest evaluations on the stiff test problems, at
+/// this tolerance.
 inline int automatic_stages(double rtol) {
   constexpr double loose = 2e-5;
-  return rtol > loose ? 5 : most_automatic_stages;
+  return rtol > loose ? 5 : 7;
 }
 
 /// All work is counted in evaluations, and never timed, so that a solve can be repeated.
@@ -41,10 +38,12 @@ class MethodChoice {
                const T& end, double rtol, double jacobian_cost)
       : step_(step),
         norm_(norm),
-        method_(explicit_method),
+        method_(&explicit_method),
         end_(end),
         rtol_(rtol),
         jacobian_cost_(jacobian_cost) {}
+
+  void set_explicit(const MethodData& method) { method_ = &method; }
 
   /// The first implicit step, if one is worth trying; else 0.
   [[nodiscard]] T implicit_step(const Situation& now) const {
@@ -52,7 +51,7 @@ class MethodChoice {
     const T h = std::min(now.h, stable_step(now.rate));
     const T hoped = std::min({smooth_step(), now.longest, T(end_ - step_.t())});
     const double step_cost = cost_per_stage * automatic_stages(rtol_);
-    const double gain = static_cast<double>(hoped / h) * method_.stages / step_cost;
+    const double gain = static_cast<double>(hoped / h) * method_->stages / step_cost;
     const double ahead = work_ahead(h);
     const double stake = trial_steps * step_cost + jacobian_cost_ + restart_cost;
     const bool binds = now.rate * now.h > binding_share * interval();
@@ -60,7 +59,7 @@ class MethodChoice {
     const double share = std::min(spare_share * gain, 1.0);
     const bool is_promising = gain > (binds ? 1 : strong_gain) &&
                               lost_ + stake <= share * (spent + ahead) && lost_ <= share * spent;
-    const bool is_affordable = binds && now.longest > step_cost / method_.stages * h &&
+    const bool is_affordable = binds && now.longest > step_cost / method_->stages * h &&
                                2 * lost_ + stake <= spare_share * spent;
     const bool tries = ahead > 2 * stake && (is_promising || is_affordable);
     return tries ? std::min(std::max(hoped, T(least_first_step * h)), now.longest) : T(0);
@@ -103,7 +102,7 @@ class MethodChoice {
   /// After an implicit step of length h, or an attempt that has gained nothing. Returns whether
   /// explicit steps would have been so much cheaper of late that it is time to go back.
   bool regrets(const T& h, double work) {
-    const double instead = h > 0 ? static_cast<double>(h / explicit_step(h)) * method_.stages : 0;
+    const double instead = h > 0 ? static_cast<double>(h / explicit_step(h)) * method_->stages : 0;
     const double loss = work - std::exchange(work_, work) - instead;
     balance_ -= loss;
     regret_ = std::max(0.0, regret_ + loss);
@@ -147,9 +146,9 @@ class MethodChoice {
   static constexpr double least_used_share = 0.5;
 
   [[nodiscard]] double work_ahead(const T& h) const {
-    return static_cast<double>((end_ - step_.t()) / h) * method_.stages;
+    return static_cast<double>((end_ - step_.t()) / h) * method_->stages;
   }
-  [[nodiscard]] double interval() const { return method_.cached<RealInterval>().length; }
+  [[nodiscard]] double interval() const { return method_->cached<RealInterval>().length; }
   [[nodiscard]] T stable_step(double rate) const {
     return rate > 0 ? T(stability_share * interval() / rate) : infinity<T>();
   }
@@ -177,7 +176,7 @@ class MethodChoice {
 
   const Step<T>& step_;
   const ErrorNorm<T>& norm_;
-  const MethodData& method_;
+  const MethodData* method_;
   T end_;
   double rtol_;
   double jacobian_cost_;

@@ -15,12 +15,14 @@ namespace rfde::detail {
 template <class T>
 class NeutralControl {
  public:
-  NeutralControl(const Step<T>& step, StepControl<T>& control, int order)
-      : step_(step), control_(control), order_(order) {}
+  /// The slope of a two-step method's polynomial is rough, and a neutral term can magnify that from
+  /// one delay to the next. So if the solve `may_choose`, the starter takes all steps.
+  NeutralControl(const Step<T>& step, StepControl<T>& control, bool may_choose)
+      : step_(step), control_(control), may_choose_(may_choose) {}
 
   /// Whether f has read x' so far.
   [[nodiscard]] bool is_active() const { return step_.reads().neutral_delay < infinity<T>(); }
-  [[nodiscard]] bool wants_starter() const { return iterates_; }
+  [[nodiscard]] bool wants_starter() const { return iterates_ || (may_choose_ && is_active()); }
   [[nodiscard]] T longest() const { return iterates_ ? infinity<T>() : delay_; }
   /// A delay that varies is looked at again by this time.
   [[nodiscard]] T until() const { return step_.t() + worthwhile * longest(); }
@@ -46,7 +48,8 @@ class NeutralControl {
     constexpr double aim = 0.05;
     constexpr double most_growth = 4;
     if (error < no_evidence && h > control_.long_step()) return;
-    control_.want_at_least(h * std::min(most_growth, std::pow(aim / error, 1.0 / (order_ + 1))));
+    control_.want_at_least(
+        h * std::min(most_growth, std::pow(aim / error, 1.0 / (step_.table().degree + 1))));
   }
 
  private:
@@ -56,7 +59,7 @@ class NeutralControl {
 
   const Step<T>& step_;
   StepControl<T>& control_;
-  int order_;
+  bool may_choose_;
   T delay_ = infinity<T>();
   T last_delay_ = infinity<T>();
   T natural_{0};  ///< The step that accuracy alone would allow.

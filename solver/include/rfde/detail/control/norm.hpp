@@ -33,6 +33,17 @@ double loosest_tolerance(const Options<T>& options) {
   return loosest;
 }
 
+/// The smallest, likewise.
+template <class T>
+double tightest_tolerance(const Options<T>& options) {
+  double tightest = 1;
+  for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
+    const double rtol = options.rtol[k];
+    tightest = std::min(tightest, rtol > 0 ? rtol : absolute_tolerance(options, k));
+  }
+  return tightest;
+}
+
 /// The true error of a solve may be so many tolerances, and it carries into a time: the argument
 /// of a read, or that of a singularity.
 inline constexpr double error_in_tolerances = 10;

@@ -19,6 +19,8 @@ class StartControl {
   StartControl(const ErrorNorm<T>& norm, const Step<T>& step, int points, const T& long_step)
       : norm_(norm), weights_(step), points_(points), long_step_(long_step) {}
 
+  void set_points(int points) { points_ = points; }
+
   /// A length to begin with, if nothing is known but y and the first slope: a tenth of the time in
   /// which x changes by its own size, or a hundredth of the interval if it has no size.
   [[nodiscard]] T first_guess(const Step<T>& step, const T& span) const {
@@ -35,6 +37,7 @@ class StartControl {
     shortest_ = aim.shortest;
     ceiling_ = std::min(aim.room, aim.longest);
     setbacks_ = leaps_ = 0;
+    is_weighed_ = false;
     const T wanted = std::min(aim.wanted, T(aim.crossing * overreach));
     return std::min(std::max(aim.shortest, wanted), ceiling_);
   }
@@ -86,6 +89,8 @@ class StartControl {
   static constexpr double least_size = 100;
   /// In tolerances. With its last coefficients this small, a polynomial needs no higher order.
   static constexpr double negligible = 0.01;
+  /// In tolerances. Nor does it if the next coefficient promises to be this small.
+  static constexpr double next_negligible = 0.1;
   /// The error at the full order is aimed at a quarter of the tolerance.
   static constexpr double log2_aim = -2;
   /// After so many nodes the end value, and so the scale, hardly changes.
@@ -105,7 +110,8 @@ class StartControl {
   Judgement judge(const Step<T>& step) {
     const Piece<T> piece = step.piece();
     const int m = piece.degree;
-    if (m <= weighed_points) {
+    if (m <= weighed_points || !is_weighed_) {
+      is_weighed_ = true;
       weights_.fix(norm_, step, [&](Index k) {
         T end = piece.row(0)[k] + piece.row(1)[k] + piece.row(2)[k];
         for (int power = 3; power <= weighed_points; ++power) {
@@ -119,7 +125,11 @@ class StartControl {
     const double top = weights_.size(piece.row(m));
     const double below = m > 2 ? weights_.size(piece.row(m - 1)) : 0;
     const double tail = std::max(top, below);
-    const bool settled = tail < negligible;
+    // The next coefficient, if they go on to fall as the last three have.
+    const double fall =
+        m > 2 ? std::min(1.0, std::max(top / below, below / weights_.size(piece.row(m - 2)))) : 1;
+    const bool settled =
+        tail < negligible || (m > 2 && std::max(top, below * fall) * fall < next_negligible);
     if (!(top < std::numeric_limits<double>::max()) || step.reads().fault)
       return {blind_cut, settled};
     if (tail < no_evidence && 2 * most_growth(2) * step.h() > long_step_)
@@ -140,6 +150,7 @@ class StartControl {
   T ceiling_{};
   int setbacks_ = 0;
   int leaps_ = 0;
+  bool is_weighed_ = false;
   double log2_size_ = 0;
 };
 

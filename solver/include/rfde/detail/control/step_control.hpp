@@ -21,13 +21,13 @@ class StepControl {
  public:
   /// `span` is the length of the whole interval.
   StepControl(const MethodData& method, const T& span, const T& longest)
-      : ladder_(method.cached<Ladder<T>>()),
+      : ladder_(&method.cached<Ladder<T>>()),
         controller_(method.order),
         long_step_(span / least_steps_at_rest) {
     set_limit({longest});
   }
 
-  [[nodiscard]] const Ladder<T>& ladder() const { return ladder_; }
+  [[nodiscard]] const Ladder<T>& ladder() const { return *ladder_; }
   /// 0 before the first step.
   [[nodiscard]] const T& wanted() const { return wanted_; }
   [[nodiscard]] const T& longest() const { return longest_; }
@@ -44,10 +44,19 @@ class StepControl {
   /// Of the method's accepted steps, in units of the tolerance.
   [[nodiscard]] double summed_error() const { return summed_error_; }
 
+  [[nodiscard]] double error_level() const { return controller_.level(); }
+
+  /// Another explicit method takes over, and is to start with this step.
+  void change_order(const MethodData& method, const T& wanted) {
+    ladder_ = &method.cached<Ladder<T>>();
+    controller_.set_order(method.order);
+    wanted_ = wanted;
+  }
+
   void set_limit(const StepLimit<T>& limit) {
     longest_ = limit.longest;
     limited_until_ = limit.until;
-    grows_until_ = longest_ / ladder_[1].ratio;
+    grows_until_ = longest_ / ladder()[1].ratio;
     controller_.set_stiff(limit.stiff);
   }
 
@@ -60,9 +69,9 @@ class StepControl {
     int rung = controller_.after_accepted(error, growth);
     if (rung != 0) [[unlikely]] {
       cuts_ += rung < 0 ? 1 : 0;
-      while (rung > 0 && h * ladder_[rung].ratio > longest_) --rung;
+      while (rung > 0 && h * ladder()[rung].ratio > longest_) --rung;
     }
-    const Table<T>& table = ladder_[rung];
+    const Table<T>& table = ladder()[rung];
     succeed(h * table.ratio);
     return table;
   }
@@ -71,7 +80,7 @@ class StepControl {
   const Table<T>& started(const T& h, double error) {
     controller_.restart(error);
     succeed(h);
-    return ladder_[0];
+    return ladder()[0];
   }
 
   /// Implicit steps have a controller of their own, which says what is `wanted` next.
@@ -117,7 +126,7 @@ class StepControl {
     failures_ = 0;
   }
 
-  const Ladder<T>& ladder_;
+  const Ladder<T>* ladder_;
   Controller controller_;
   T long_step_;
   T longest_{};

@@ -3,6 +3,7 @@
 
 #include <rfde/detail/control/norm.hpp>
 #include <rfde/detail/control/step_control.hpp>
+#include <rfde/detail/control/swing.hpp>
 #include <rfde/detail/method/stability_limit.hpp>
 #include <rfde/detail/step/probe.hpp>
 
@@ -60,13 +61,14 @@ class StabilityCap {
       : step_(step),
         norm_(norm),
         probe_(probe),
-        method_(method),
+        method_(&method),
         keeps_looking_(keeps_looking),
         due_steps_(next_look()) {}
 
   /// Infinite while stability does not bind.
   [[nodiscard]] const T& longest() const { return longest_; }
   [[nodiscard]] bool binds() const { return binds_; }
+  [[nodiscard]] double binding_rate() const { return binds_ ? rate_ : 0; }
   /// The spectral radius as it was measured last.
   /// Reads with a short delay may cancel it, as in a diffusive coupling, and still make the problem
   /// stiff. Then it is measured once more without them.
@@ -80,7 +82,7 @@ class StabilityCap {
 
   /// These return whether they have measured.
   bool after_rejected(const T& h) {
-    if (++rejections_ < patience_) return false;
+    if (++rejections_ < patience_ || is_paced()) return false;
     rejections_ = 0;
     period_ = least_period;
     measure(h);
@@ -109,6 +111,13 @@ class StabilityCap {
     }
   }
 
+  /// Another explicit method takes over.
+  void change_order(const MethodData& method) {
+    if (binds_)
+      longest_ *= method.cached<RealInterval>().length / method_->cached<RealInterval>().length;
+    method_ = &method;
+  }
+
   /// The method takes over again from another, with the step h.
   void resume(const T& h) {
     longest_ = h;
@@ -119,6 +128,11 @@ class StabilityCap {
   }
 
   bool review(std::size_t cuts) {
+    if ((cuts >= due_cuts_ || step_.past().steps() >= due_steps_) && is_paced()) {
+      due_cuts_ = std::max(due_cuts_, cuts + 4 * first_free_cuts);
+      due_steps_ = next_look();
+      return false;
+    }
     const bool many_cuts = cuts >= due_cuts_;
     if (many_cuts) {
       period_ = least_period;
@@ -164,10 +178,20 @@ class StabilityCap {
     return keeps_looking_ ? step_.past().steps() + look_period : never;
   }
 
+  /// Whether the solution itself changes so quickly that it explains the last step. Then there is
+  /// no stiffness to look for.
+  [[nodiscard]] bool is_paced() const {
+    if (binds_ || step_.past().pieces().count() == 0) return false;
+    // Of the angle that accuracy allows. A step held by stability covers far less.
+    constexpr double share = 0.25;
+    const Swing swing = swing_of(step_, norm_);
+    return swing.turn > share * reach(method_->order, swing.size(method_->order, usual_error));
+  }
+
   void measure(const T& h) {
     measure_rate(std::min(step_.h(), longest_));
     const double z = rate_ * static_cast<double>(h);
-    const double interval = z > harmless ? method_.cached<RealInterval>().length : 0;
+    const double interval = z > harmless ? method_->cached<RealInterval>().length : 0;
     binds_ = z > (binds_ ? still_binds_from : binds_from) * interval && z < binds_until * interval;
     longest_ = binds_ ? T(stability_share * interval / rate_) : infinity<T>();
     due_steps_ = binds_ ? step_.past().steps() + period_ : next_look();
@@ -176,7 +200,7 @@ class StabilityCap {
   const Step<T>& step_;
   const ErrorNorm<T>& norm_;
   Probe<T>& probe_;
-  const MethodData& method_;
+  const MethodData* method_;
   bool keeps_looking_;
   bool binds_ = false;
   double rate_ = 0;

@@ -32,13 +32,14 @@ class AdaptiveDriver final : SetbackListener {
         step_(parts.step),
         longest_(parts.options.max_step > 0 ? parts.options.max_step : parts.task.span()),
         norm_(parts.options, step_.dimension(), step_.stride()),
-        control_(parts.method, parts.task.span(), longest_),
+        control_(parts.method(), parts.task.span(), longest_),
         start_control_(norm_, step_, parts.starter.points(), control_.long_step()),
-        cap_(step_, norm_, parts.probe, parts.method, parts.is_automatic),
+        cap_(step_, norm_, parts.probe, parts.method(), parts.plan.is_automatic),
         gear_(parts, norm_, control_),
-        neutral_(step_, control_, parts.method.order),
-        schedule_(problem_, {parts.task.neutral_delays, !parts.task.events.empty()},
-                  parts.options.ignore_breaks ? -1 : parts.method.order, false),
+        neutral_(step_, control_, parts.plan.is_automatic),
+        schedule_(problem_,
+                  {parts.task.neutral_delays, !parts.task.events.empty(), tolerance_of_breaks()},
+                  parts.options.ignore_breaks ? -1 : parts.plan.highest->order, false),
         watch_(schedule_),
         jumps_(step_, norm_, parts.probe, schedule_, parts.task.span()),
         chatter_(step_, norm_, parts.probe),
@@ -153,6 +154,12 @@ class AdaptiveDriver final : SetbackListener {
   [[nodiscard]] Counters& counters() { return parts_.record.counters; }
   [[nodiscard]] std::size_t attempts() { return step_.past().steps() + counters().rejected; }
 
+  /// Only null rules see a small jump inside a step as cheaply as any other error.
+  [[nodiscard]] double tolerance_of_breaks() const {
+    const bool steps_over = control_.ladder().has_null_rules() && !parts_.method().implicit;
+    return steps_over ? tightest_tolerance(parts_.options) : 0;
+  }
+
   [[nodiscard]] bool watches_events() const { return events_ && events_->watches(); }
 
   /// The solve has broken off, and any events there have fired.
@@ -172,6 +179,8 @@ class AdaptiveDriver final : SetbackListener {
       return fail(explain_fault(step_, reads.fault));
 
     order = std::min(order, watch_.crossed_order(reads));
+    if (neutral_.is_active() || gear_.is_implicit()) schedule_.keep_all();
+    smoothness_ = order == smooth ? 0 : order;
     const bool matters = !has_faded_here(order);
     schedule_.pass(t(), order, matters);
     if (order != smooth) {
@@ -218,7 +227,17 @@ class AdaptiveDriver final : SetbackListener {
     } else if (!parts_.guides.empty() || neutral_.is_active()) {
       limit_step();
     }
+    if (step_.past().steps() >= gear_.due_steps() && next_stepper() == State::advance &&
+        !gear_.is_implicit() && control_.failures() == 0)
+      review_order();
     return jumps_.suspects() ? State::search : next_stepper();
+  }
+
+  void review_order() {
+    if (!gear_.choose_order({allowed().longest, cap_.binding_rate()})) return;
+    start_control_.set_points(parts_.starter.points());
+    cap_.change_order(parts_.method());
+    limit_step();
   }
 
   State search() {
@@ -241,7 +260,9 @@ class AdaptiveDriver final : SetbackListener {
     refine_foreseen();
     if (gear_.is_implicit()) return propose_implicit(parts_.implicit->stepper);
     const std::size_t steps = step_.past().steps();
-    const std::size_t due = std::min(budget_.due_steps(), cap_.due_steps()) - steps;
+    const std::size_t due =
+        std::min({budget_.due_steps(), cap_.due_steps(), std::max(gear_.due_steps(), steps + 1)}) -
+        steps;
     const T until = std::min(T(stop() - schedule_.margin(stop())), control_.limited_until());
     pilot_.allow({watches_events() ? t() : until,
                   rounding_.may_bind() ? 1 : std::min(due, parts_.room()), cap_.due_cuts()});
@@ -266,8 +287,10 @@ class AdaptiveDriver final : SetbackListener {
 
   State propose(Stepper<T>& stepper, const T& longest) {
     using Kind = typename Proposal<T>::Kind;
-    const Proposal<T> proposal = stepper.propose(
-        {control_.wanted(), shortest(), longest, stop() - t(), watch_.foreseen() - t()}, pilot_);
+    const Proposal<T> proposal =
+        stepper.propose({control_.wanted(), shortest(), longest, stop() - t(),
+                         watch_.foreseen() - t(), std::exchange(smoothness_, 0)},
+                        pilot_);
     if (proposal.kind == Kind::declined) return State::start;
     if (proposal.kind == Kind::none) return State::review;
     const bool lands = step_.end() >= stop() - margin();
@@ -575,6 +598,7 @@ class AdaptiveDriver final : SetbackListener {
   std::unique_ptr<EventHandler<T>> events_;
 
   Trial trial_{};
+  int smoothness_ = 0;  ///< See Aim. It is trusted only for the first trial.
   T tried_last_at_ = -infinity<T>();
   T excusing_step_{0};  ///< The longest since an argument came to be advanced.
   Outcome outcome_;

@@ -21,7 +21,7 @@ class Budget {
         norm_(norm),
         end_(parts.task.problem.t_end),
         most_evaluations_(parts.round.most_evaluations),
-        is_automatic_(parts.is_automatic),
+        is_automatic_(parts.plan.is_automatic),
         chosen_(parts.options.max_steps > 0),
         most_(chosen_ ? parts.options.max_steps : most_solver_steps),
         inspected_{0, step_.t()},

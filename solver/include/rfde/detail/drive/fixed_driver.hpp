@@ -27,7 +27,7 @@ class FixedDriver {
         last_abscissa_(static_cast<double>(step_.table().last_abscissa())),
         // Two beyond the uniform order, since the global order may be one more than that.
         schedule_(problem_, {parts.task.neutral_delays, !parts.task.events.empty()},
-                  parts.options.ignore_breaks ? -1 : parts.method.order + 2, true) {
+                  parts.options.ignore_breaks ? -1 : parts.method().order + 2, true) {
     if (!parts.task.events.empty()) events_.emplace(parts, schedule_);
   }
 
@@ -82,9 +82,9 @@ class FixedDriver {
     const std::size_t tail =
         std::min(grid.count, static_cast<std::size_t>(std::max(0.0, std::ceil(overhang))));
     std::size_t done = 0;
-    if (parts_.method.two_step && parts_.options.start && from.t == problem_.t0 && !events_) {
+    if (parts_.method().two_step && parts_.options.start && from.t == problem_.t0 && !events_) {
       done = take_given(grid, grid.count > tail + 1);
-    } else if (parts_.method.two_step || keep_clear(from)) {
+    } else if (parts_.method().two_step || keep_clear(from)) {
       const bool clear = keep_clear(from) || (grid.count == 1 && keep_clear(to));
       done = start({grid, 0, 1, clear});
     }
@@ -113,7 +113,7 @@ class FixedDriver {
     if (watches && taken.count > 0) look_back(stretch.grid.end);
     if (taken.count == stretch.count || taken.paused || wants_starter()) return taken.count;
     const bool advanced = !reads.fault && reads.advance.amount > step_.h();
-    outcome_ = taken.diverged ? explain_divergence(step_, parts_.method.implicit)
+    outcome_ = taken.diverged ? explain_divergence(step_, parts_.method().implicit)
                : advanced     ? explain_advance(reads.advance)
                               : explain_fault(step_, reads.fault);
     return taken.count;

@@ -13,24 +13,47 @@
 
 namespace rfde::detail {
 
-/// A named method stays as it is. Otherwise the solve begins with explicit steps, and this changes
-/// to implicit ones and back as MethodChoice advises.
+/// A named method stays as it is. Otherwise the solve begins with explicit steps. This changes
+/// their order as OrderChoice advises, and changes to implicit ones and back as MethodChoice does.
 template <class T>
 class Gear {
  public:
   Gear(Parts<T>& parts, const ErrorNorm<T>& norm, StepControl<T>& control)
       : parts_(parts), step_(parts.step), norm_(norm), control_(control) {
-    if (parts.method.implicit) engage();
+    if (parts.method().implicit) engage();
+    if (!parts.plan.is_automatic) return;
+    order_.emplace(step_, norm, parts.plan.first, parts.plan.least, parts.plan.most);
+    parts.record.cautions.highest_rank = parts.plan.first;
+    note_change(*parts.current);
   }
 
   [[nodiscard]] bool is_implicit() const { return is_implicit_; }
   /// Whether a measure of the stiffness could lead to implicit steps.
-  [[nodiscard]] bool may_change() const { return parts_.is_automatic && !is_implicit_; }
+  [[nodiscard]] bool may_change() const { return parts_.plan.is_automatic && !is_implicit_; }
   /// How much of the interval implicit steps have covered.
   [[nodiscard]] const T& covered() const { return covered_; }
   /// The longest implicit step that follows every growing mode.
   [[nodiscard]] T longest() const {
     return is_implicit_ ? implicit_->guard.longest() : infinity<T>();
+  }
+
+  /// When the order is to be looked at again, as a count of steps.
+  [[nodiscard]] std::size_t due_steps() const {
+    return order_ ? order_->due_steps() : std::numeric_limits<std::size_t>::max();
+  }
+
+  /// Between two ordinary explicit steps. Returns whether the order has changed.
+  bool choose_order(const typename OrderChoice<T>::Limits& limits) {
+    const auto [rank, h] = order_.value().advise(control_.wanted(), control_.error_level(), limits);
+    const Method& method = designed_method(rank);
+    if (&method == parts_.current) return false;
+    parts_.change_order(method);
+    control_.change_order(parts_.method(), h);
+    if (choice_) choice_->set_explicit(parts_.method());
+    std::size_t& highest = parts_.record.cautions.highest_rank;
+    highest = std::max(highest, rank);
+    note_change(method);
+    return true;
   }
 
   /// The explicit step is h, at this spectral radius. Returns whether implicit ones now follow.
@@ -77,11 +100,12 @@ class Gear {
 
   void break_off() {
     if (is_implicit_) implicit_->control.restart();
+    if (order_) order_->break_off();
   }
 
   /// Where no shorter implicit step is possible, the explicit method knows better what to do.
   bool gives_way() {
-    if (!is_implicit_ || !parts_.is_automatic) return false;
+    if (!is_implicit_ || !parts_.plan.is_automatic) return false;
     disengage();
     return true;
   }
@@ -109,7 +133,7 @@ class Gear {
     const Task<T>& task = parts_.task;
     const bool is_cheap = task.jacobian || !task.sparsity.empty();
     if (!choice_) {
-      choice_.emplace(step_, norm_, parts_.method, task.problem.t_end, rtol(),
+      choice_.emplace(step_, norm_, parts_.method(), task.problem.t_end, rtol(),
                       is_cheap ? 0 : static_cast<double>(task.dimension));
     }
     return *choice_;
@@ -129,12 +153,13 @@ class Gear {
     control_.change_method(choice_->explicit_step(control_.wanted()));
     is_implicit_ = false;
     parts_.use_explicit();
-    note_change(parts_.options.method);
+    if (order_) order_->break_off();
+    note_change(*parts_.current);
   }
 
   /// Returns whether it has gone back to explicit steps.
   bool weigh(const T& gained) {
-    if (!parts_.is_automatic) return false;
+    if (!parts_.plan.is_automatic) return false;
     if (const auto linear = newton().linear();
         std::exchange(measured_, linear.serial) != linear.serial)
       choice_->measure(linear.entries, step_.h());
@@ -156,8 +181,9 @@ class Gear {
   /// A trial that took no step leaves no trace.
   void note_change(const Method& method) {
     std::vector<MethodChange<T>>& changes = parts_.record.method_changes;
-    if (!changes.empty() && changes.back().t == step_.t()) return changes.pop_back();
-    changes.push_back({step_.t(), method.name()});
+    if (!changes.empty() && changes.back().t == step_.t()) changes.pop_back();
+    if (method.name() != (changes.empty() ? parts_.options.method.name() : changes.back().method))
+      changes.push_back({step_.t(), method.name()});
   }
 
   Parts<T>& parts_;
@@ -167,6 +193,7 @@ class Gear {
   bool is_implicit_ = false;
   bool has_new_limit_ = false;
   T covered_{0};
+  std::optional<OrderChoice<T>> order_;
   std::optional<MethodChoice<T>> choice_;
   std::optional<Implicit> implicit_;
   std::size_t measured_ = 0;  ///< The Jacobian that the choice has seen last.

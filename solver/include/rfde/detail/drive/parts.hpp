@@ -1,8 +1,8 @@
 // The parts that every solve has, whichever driver runs it.
 #pragma once
 
-#include <rfde/detail/control/method_choice.hpp>
 #include <rfde/detail/control/pace.hpp>
+#include <rfde/detail/drive/method_plan.hpp>
 #include <rfde/detail/drive/output.hpp>
 #include <rfde/detail/drive/storage.hpp>
 #include <rfde/detail/drive/task.hpp>
@@ -24,29 +24,43 @@ struct Round {
   double share = 1;
   Pace<T>* pace = nullptr;  ///< Receives its own.
   std::size_t most_evaluations = std::numeric_limits<std::size_t>::max();
+  std::size_t least_rank = 0;  ///< See MethodPlan.
 };
 
 /// It only ties the parts together: each keeps its own state. One driver at a time has it.
 template <class T>
 struct Parts {
   Parts(const Task<T>& to_solve, const Options<T>& how, const Round<T>& ties,
-        const Storage<T>& policy, const ReadRules<T>& rules, Record<T>& result)
+        const MethodPlan& methods, const Storage<T>& policy, const ReadRules<T>& rules,
+        Record<T>& result)
       : task(to_solve),
         options(how),
         round(ties),
-        method(MethodData::of(how.method)),
-        is_automatic(!MethodData::is_named(how.method) && how.steps == 0),
+        plan(methods),
+        current(plan.starting),
         storage(policy),
         record(result),
         output(result, how),
-        step(result.past, rules, task.kernel.equation, method.cached<Table<T>>(), most_stages()),
+        step(result.past, rules, task.equation, method().template cached<Table<T>>(),
+             plan.most_stages),
         probe(step),
-        stepper(step, probe, task.kernel, method, task.span()),
-        starter(step, method) {
-    if (method.implicit) use_implicit(method);
+        stepper(step, probe, method(), task.span()),
+        starter(step, *plan.highest) {
+    starter.use(method());
+    if (method().implicit) use_implicit(method());
     if (task.guide && options.steps == 0) guides.push_back(task.guide(options));
     if (round.follows)
       guides.push_back(std::make_unique<PaceGuide<T>>(*round.follows, round.share));
+  }
+
+  /// The one that was named, or else the explicit one that was chosen last.
+  [[nodiscard]] const MethodData& method() const { return MethodData::of(*current); }
+
+  void change_order(const Method& other) {
+    current = &other;
+    step.change_order(method().template cached<Table<T>>());
+    stepper.use(method());
+    starter.use(method());
   }
 
   /// The steps from here on are of this method. It is the same one at each call.
@@ -60,15 +74,8 @@ struct Parts {
 
   /// The first slope of an implicit step was that of the piece before, and an explicit one needs f.
   void use_explicit() {
-    step.change_method(method.cached<Table<T>>(), false);
+    step.change_method(method().template cached<Table<T>>(), false);
     step.open();
-  }
-
-  [[nodiscard]] int most_stages() const {
-    const int other = is_automatic      ? most_automatic_stages
-                      : method.implicit ? starter_points(method)
-                                        : 0;
-    return std::max(method.stages, other);
   }
 
   /// How many steps may be taken before the next call. 0 means that max_memory is reached.
@@ -94,8 +101,8 @@ struct Parts {
   const Task<T>& task;
   const Options<T>& options;
   const Round<T>& round;
-  const MethodData& method;
-  bool is_automatic;  ///< The solve may change to an implicit method.
+  const MethodPlan& plan;
+  const Method* current;
   const Storage<T>& storage;
   Record<T>& record;
   Output<T> output;

@@ -31,11 +31,12 @@ struct Doubt {
 /// Where a solve's own tolerance means less than it seems to. The texts are empty if they do not
 /// apply, and become warnings unless the solve is verified.
 struct Cautions {
-  std::string blur{};          ///< The rounding of t is above the tolerance.
-  std::string regrowth{};      ///< A component stayed below atol and then grew.
-  std::vector<bool> hidden{};  ///< See Regrowth::hidden.
-  double summed_error = 0;     ///< See StepControl::summed_error.
-  bool is_stiff = false;       ///< Implicit steps have covered much of the way.
+  std::string blur{};            ///< The rounding of t is above the tolerance.
+  std::string regrowth{};        ///< A component stayed below atol and then grew.
+  std::vector<bool> hidden{};    ///< See Regrowth::hidden.
+  double summed_error = 0;       ///< See StepControl::summed_error.
+  bool is_stiff = false;         ///< Implicit steps have covered much of the way.
+  std::size_t highest_rank = 0;  ///< Of the designed methods that the solve has chosen.
 };
 
 /// See Solution.

@@ -19,7 +19,7 @@ template <class T>
 Record<T> run_in_no_time(const Task<T>& task, StateFunction<T> history, const Options<T>& options) {
   const ProblemFacts<T>& problem = task.problem;
   const Index d = task.dimension;
-  Record<T> record{{std::move(history), {}, Pieces<T>(d, task.kernel.stride, 1, problem.t0, 1)}};
+  Record<T> record{{std::move(history), {}, Pieces<T>(d, task.stride(), 1, problem.t0, 1)}};
   T* x = record.past.pieces().draft();
   record.past.given(problem.t0, x);
   std::copy(problem.initial.begin(), problem.initial.end(), x);
@@ -62,8 +62,8 @@ std::vector<T> evaluate_on_history(const DynamicProblem<T>& problem, T t) {
   const StateFunction<T> history = problem.history.template target<SeparableHistory<T>>() != nullptr
                                        ? problem.history
                                        : StateFunction<T>(std::cref(problem.history));
-  FunctionProbe<T> probe({&f, evaluate_once<T, ErasedEquation<T>>}, history,
-                         problem.history_derivative, problem.dimension, std::move(splits));
+  FunctionProbe<T> probe(equation_of<T, true>(f), history, problem.history_derivative,
+                         problem.dimension, std::move(splits));
   std::vector<T> slope(problem.dimension);
   probe(t, slope.data());
   return slope;
@@ -76,14 +76,9 @@ Solution<T> solve(const DynamicProblem<T>& problem, const Options<T>& options) {
   using namespace detail;
   validate_functions(problem);
   const ErasedEquation<T> f{problem};
-  Task<T> task = task_of<T>(problem, problem.dimension);
+  Task<T> task = task_of<T>(problem, problem.dimension, equation_of<T, true>(f));
   task.components = problem.components;
   task.guide = problem.guide;
-  if constexpr (std::is_same_v<T, double>) {
-    task.kernel = erased_kernel(f, MethodData::of(options.method).template cached<Table<T>>());
-  } else {
-    task.kernel = generic_kernel<T>(f, problem.dimension);
-  }
   return Solution<T>(run<T>(task, problem.history, options));
 }
 

@@ -37,15 +37,15 @@ template <class T>
 Record<T> run_once(const Task<T>& task, StateFunction<T> history, const Options<T>& options,
                    const Round<T>& round = {}) {
   const ProblemFacts<T>& problem = task.problem;
-  const Storage<T> storage(task, options);
-  Record<T> record{
-      {std::move(history), history_splits(problem),
-       Pieces<T>(task.dimension, task.kernel.stride, MethodData::of(options.method).degree,
-                 problem.t0, storage.first_capacity())}};
+  const MethodPlan plan(options, round.least_rank);
+  const Storage<T> storage(task, options, plan.most_degree);
+  Record<T> record{{std::move(history), history_splits(problem),
+                    Pieces<T>(task.dimension, task.stride(), plan.most_degree, problem.t0,
+                              storage.first_capacity())}};
   if (task.history_derivative) record.past.set_history_slope(task.history_derivative);
   if (!options.method.warning().empty()) record.warnings.push_back(options.method.warning());
 
-  Parts<T> parts(task, options, round, storage, read_rules(problem, options), record);
+  Parts<T> parts(task, options, round, plan, storage, read_rules(problem, options), record);
   const int start_order = set_initial_value(parts.step, problem);
   if (!all_finite(parts.step.y(), task.dimension)) {
     record.outcome = {Status::non_finite, "the history is not finite at t = " + text(problem.t0)};

@@ -11,13 +11,15 @@ namespace rfde::detail {
 template <class T>
 class Storage {
  public:
-  Storage(const Task<T>& task, const Options<T>& options)
-      : trims_(task.problem.max_delay && (options.observer || !options.output_times.empty())),
-        bytes_(
-            Pieces<T>::bytes_per_piece(task.kernel.stride, MethodData::of(options.method).degree)),
+  Storage(const Task<T>& task, const Options<T>& options, int degree)
+      : trims_(trims(task, options)),
+        bytes_(Pieces<T>::bytes_per_piece(task.stride(), degree)),
         most_(options.max_memory / bytes_),
         steps_(options.steps) {}
 
+  static bool trims(const Task<T>& task, const Options<T>& options) {
+    return task.problem.max_delay && (options.observer || !options.output_times.empty());
+  }
   [[nodiscard]] bool trims() const { return trims_; }
 
   /// How many pieces to make room for at first.

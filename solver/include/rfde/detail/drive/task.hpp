@@ -2,7 +2,7 @@
 #pragma once
 
 #include <rfde/detail/drive/record.hpp>
-#include <rfde/detail/step/kernel.hpp>
+#include <rfde/detail/step/equation.hpp>
 #include <rfde/dynamic_problem.hpp>
 
 #include <span>
@@ -19,12 +19,17 @@ struct Task {
   std::span<const Event<T>> events;
   const StateFunction<T>& history_derivative;
   std::span<const T> neutral_delays;
-  Kernel<T> kernel{};
+  Equation<T> equation;
   /// For messages; may be empty.
   std::span<const std::string> components{};
   GuideMaker<T> guide{};
 
   [[nodiscard]] T span() const { return problem.t_end - problem.t0; }
+
+  /// Of the rows of a state. Only double gains from padding.
+  [[nodiscard]] Index stride() const {
+    return std::is_same_v<T, double> ? padded(dimension) : dimension;
+  }
 
   /// Component k in a message.
   [[nodiscard]] std::string name(Index k) const {
@@ -34,14 +39,15 @@ struct Task {
 
 /// For a Problem or a DynamicProblem, which must outlive the task.
 template <class T, class AnyProblem>
-Task<T> task_of(const AnyProblem& problem, Index dimension) {
+Task<T> task_of(const AnyProblem& problem, Index dimension, const Equation<T>& equation) {
   return {problem,
           dimension,
           problem.jacobian,
           problem.sparsity,
           problem.events,
           problem.history_derivative,
-          problem.neutral_delays};
+          problem.neutral_delays,
+          equation};
 }
 
 /// Checks the problem and the options, and solves. The library holds it for double and Quad.

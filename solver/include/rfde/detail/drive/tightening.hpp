@@ -51,6 +51,8 @@ class Tightening {
     const std::vector<bool>& hidden = record.cautions.hidden;
     hidden_.resize(std::max(hidden_.size(), hidden.size()));
     for (std::size_t k = 0; k < hidden.size(); ++k) hidden_[k] = hidden_[k] || hidden[k];
+    if (!MethodData::is_named(user_.method))
+      order_ = designed_methods[record.cautions.highest_rank].order;
     const std::size_t evaluations = record.counters.evaluations;
     spent_ += evaluations;
     last_cost_ = static_cast<double>(evaluations);

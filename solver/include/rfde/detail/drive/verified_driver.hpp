@@ -18,7 +18,7 @@ class VerifiedDriver {
   VerifiedDriver(const Task<T>& task, const StateFunction<T>& history, const Options<T>& user)
       : task_(task), history_(history), user_(user), options_(user), tightening_(user) {
     options_.observer = nullptr;
-    if (Storage<T>(task, user).trims()) {
+    if (Storage<T>::trims(task, user)) {
       options_.output_times =
           with_checkpoints(user.output_times, task.problem.t0, task.problem.t_end, task.dimension);
     }
@@ -53,6 +53,7 @@ class VerifiedDriver {
     Pace<T> pace;
     Pace<T> followed;
     double share;
+    std::size_t least_rank;
     Tolerance rtol;
     Tolerance atol;
     double difference = infinity<double>();  ///< From the solve before, in tolerances.
@@ -83,6 +84,7 @@ class VerifiedDriver {
     Pace<T> pace;
     Pace<T> followed = last != nullptr && last->record.outcome.ok() ? last->pace : Pace<T>();
     Round<T> round{&followed, tightening_.step_share(), &pace};
+    if (last != nullptr) round.least_rank = last->record.cautions.highest_rank;
     // After a failure, nothing is known of the work that the rest of the interval takes.
     if (last != nullptr && last->record.outcome.ok())
       round.most_evaluations = tightening_.most_evaluations();
@@ -93,8 +95,8 @@ class VerifiedDriver {
     furthest_ = last == nullptr ? record.end() : std::max(furthest_, record.end());
     tightening_.account(record, further);
     record.verification.reliable_until = t0();
-    return {std::move(record), std::move(pace), std::move(followed),
-            round.share,       options_.rtol,   options_.atol};
+    return {std::move(record), std::move(pace), std::move(followed), round.share,
+            round.least_rank,  options_.rtol,   options_.atol};
   }
 
   [[nodiscard]] const T& t0() const { return task_.problem.t0; }
@@ -248,7 +250,9 @@ class VerifiedDriver {
       Options<T> options = user_;
       options.rtol = best.rtol;
       options.atol = best.atol;
-      Record<T> again = run_once(task_, history_, options, {&best.followed, best.share});
+      Record<T> again =
+          run_once(task_, history_, options,
+                   {.follows = &best.followed, .share = best.share, .least_rank = best.least_rank});
       record.counters.evaluations += again.counters.evaluations;
       if (again.outcome.status == Status::interrupted) record.outcome = again.outcome;
     }

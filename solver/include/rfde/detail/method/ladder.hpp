@@ -9,7 +9,9 @@
 #include <iterator>
 #include <limits>
 #include <numeric>
+#include <span>
 #include <stdexcept>
+#include <type_traits>
 #include <vector>
 
 namespace rfde::detail {
@@ -34,9 +36,15 @@ class Ladder {
     const Table<T> base(method);
     for (const Expansion& abscissa : method.c) c_.push_back(abscissa[0]);
     has_null_rules_ = suits_null_rules(method);
+    tables_.reserve(highest_rung - lowest_rung + 1);
+    std::span<const double> prepared = method.prepared.rungs;
     for (int rung = lowest_rung; rung <= highest_rung; ++rung) {
       Table<T>& table = tables_.emplace_back(base);
       table.ratio = T(rung_ratio(rung));
+      if (std::is_same_v<T, double> && !prepared.empty()) {
+        fill(table, prepared);
+        continue;
+      }
       for (int row = 0; row <= method.stages && method.two_step && rung != 0; ++row) {
         if (!base.used[row].empty()) move_row(table, row, method.vanishing[row]);
       }
@@ -48,6 +56,16 @@ class Ladder {
   [[nodiscard]] const Table<T>& operator[](int rung) const { return tables_[rung - lowest_rung]; }
   /// Whether a step's own slopes reveal its error. If not, it takes further evaluations.
   [[nodiscard]] bool has_null_rules() const { return has_null_rules_; }
+
+  /// All weights that differ between the rungs, in one row.
+  [[nodiscard]] std::vector<T> flat() const {
+    std::vector<T> all;
+    for (const Table<T>& table : tables_) {
+      for (const std::vector<T>* part : {&table.ends, &table.weights, &table.null_rules})
+        all.insert(all.end(), part->begin(), part->end());
+    }
+    return all;
+  }
 
  private:
   /// Abscissae closer than this give null rules that mostly measure rounding.
@@ -70,6 +88,16 @@ class Ladder {
     return method.two_step && c_[0] == 0 && least + 1 >= method.order &&
            method.slopes() + 1 >= method.order + 2 &&
            std::adjacent_find(nodes.begin(), nodes.end(), close) == nodes.end();
+  }
+
+  /// Takes one rung from the front of what flat() gave.
+  void fill(Table<T>& table, std::span<const double>& flat) const {
+    if (has_null_rules_) table.null_rules.resize((table.slopes() + 1) * estimates);
+    for (std::vector<T>* part : {&table.ends, &table.weights, &table.null_rules}) {
+      for (std::size_t k = 0; k < part->size(); ++k) (*part)[k] = T(flat[k]);
+      flat = flat.subspan(part->size());
+    }
+    table.index();
   }
 
   void move_row(Table<T>& table, int row, int conditions) const {

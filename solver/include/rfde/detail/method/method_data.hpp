@@ -6,8 +6,10 @@
 #include <array>
 #include <atomic>
 #include <forward_list>
+#include <functional>
 #include <memory>
 #include <mutex>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -29,8 +31,16 @@ T round_to(const Expansion& number) {
 /// mean slope of the previous step (weight u - 1), then the K̄_j, then the K_j. Working with the
 /// mean slope avoids the cancellation in (1 - u) η̄(0) + u η̄(h).
 struct MethodData {
-  std::shared_ptr<const Tableau> tableau;
+  std::string name;
+  std::string source;
   std::string warning;
+  /// A method that the build has prepared has no tableau, but can be made anew. See tableau_of.
+  std::shared_ptr<const Tableau> tableau;
+  std::function<Method()> remake;
+  struct {
+    std::span<const double> rungs;  ///< As Ladder::flat gives them.
+    double real_interval = 0;
+  } prepared;
 
   int stages = 0;
   int degree = 0;  ///< The highest of all rows.

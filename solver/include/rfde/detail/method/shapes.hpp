@@ -25,7 +25,10 @@ struct Shape {
     for (int j = 0; j <= 2 * stages; ++j) last = uses(row, j) ? j : last;
     return last;
   }
-  [[nodiscard]] constexpr bool adaptive() const { return two_step && stages > 2; }
+  /// Whether it has the slopes for null rules.
+  [[nodiscard]] constexpr bool adaptive() const { return two_step && 2 * stages >= degree; }
+  /// As in Table.
+  [[nodiscard]] constexpr int powers() const { return (degree + 7) / 8 * 8; }
 
   /// A method gets a kernel for its structure, whatever its name or origin.
   [[nodiscard]] bool fits(const Table<double>& table) const {

@@ -39,7 +39,8 @@ struct Table {
 
   /// Finds the slopes that each row uses.
   void index() {
-    used.assign(stages + 1, {});
+    used.resize(stages + 1);
+    for (std::vector<int>& row : used) row.clear();
     masks.assign(stages + 1, 0);
     for (int i = 0; i <= stages; ++i) {
       if (i < stages && c[i] == 0) continue;

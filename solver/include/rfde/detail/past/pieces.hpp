@@ -20,9 +20,9 @@ struct Knot {
 };
 
 /// Piece i covers [knots()[i].t, knots()[i + 1].t) for i from 1 to front() - 1. Each has a slot
-/// with room for the highest degree of the solve, and a degree of its own. The rest of the slot
-/// holds zeros, so a kernel may read all pieces at the highest degree without asking.
-/// Knots 0 and front() + 1 hold NaN: a cursor that runs off either end fails its range test
+/// with room for the highest degree that the solve may use, and a degree of its own. Up to the
+/// highest that it has used, the rest of the slot holds zeros. So a read need not ask for the
+/// degree. Knots 0 and front() + 1 hold NaN: a cursor that runs off either end fails its range test
 /// without a test of its own.
 template <class T>
 class Pieces {
@@ -46,6 +46,8 @@ class Pieces {
   [[nodiscard]] Index dimension() const { return dimension_; }
   [[nodiscard]] Index stride() const { return stride_; }
   [[nodiscard]] int highest_degree() const { return highest_degree_; }
+  /// All pieces may be read at this degree.
+  [[nodiscard]] int common_degree() const { return common_degree_; }
   /// The index that the next piece will have.
   [[nodiscard]] Index front() const { return front_; }
   /// How many pieces are kept, how many were dropped before them, and how many more fit.
@@ -68,8 +70,8 @@ class Pieces {
 
   /// Appends the draft. Nothing else adds to the stored solution.
   RFDE_INLINE void accept(int degree, const T& scale, const T& end) {
-    if (degree < highest_degree_) [[unlikely]]
-      std::fill(draft() + (degree + 1) * stride_, draft() + slot_size_, T(0));
+    if (degree != common_degree_) [[unlikely]]
+      pad(degree);
     degrees_[front_] = static_cast<Degree>(degree);
     Knot<T>* knot = knots_.data() + front_++;
     knot[0].scale = scale;
@@ -123,12 +125,22 @@ class Pieces {
   }
 
  private:
+  [[gnu::noinline]] void pad(int degree) {
+    const auto [low, high] = std::minmax(degree, common_degree_);
+    const bool rises = degree > common_degree_;
+    for (Index i = rises ? 1 : front_; i < front_ + (rises ? 0 : 1); ++i)
+      std::fill_n(values_.data() + i * slot_size_ + (low + 1) * stride_, (high - low) * stride_,
+                  T(0));
+    common_degree_ = std::max(degree, common_degree_);
+  }
+
   /// One byte, and not of a character type, whose stores the compiler must take to alias anything.
   enum class Degree : std::uint8_t {};
 
   Index dimension_ = 0;
   Index stride_ = 0;
   int highest_degree_ = 0;
+  int common_degree_ = 1;
   Index slot_size_ = 0;
   Index front_ = 1;
   std::size_t capacity_ = 0;

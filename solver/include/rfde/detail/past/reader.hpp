@@ -47,16 +47,6 @@ inline constexpr int no_stage = -1;
 /// As the component that a read is for.
 inline constexpr Index all_components = -1;
 
-/// What x is after the last stored piece, for reads inside the step.
-template <class T>
-class Front {
- public:
-  virtual Piece<T> front_piece(int stage) = 0;
-
- protected:
-  ~Front() = default;
-};
-
 /// Where a read leads: to a polynomial in α, or to one of two kinds of state.
 template <class T>
 struct Source {
@@ -66,6 +56,21 @@ struct Source {
   const T* rows;
   T alpha;
   int degree;
+};
+
+/// What x is after the last stored piece, for reads inside the step.
+template <class T>
+class Front {
+ public:
+  virtual Piece<T> front_piece(int stage) = 0;
+  /// x(s) there, as for Reader::find.
+  virtual Source<T> front_source(int stage, const T& s, Index /*wanted*/) {
+    const Piece<T> piece = front_piece(stage);
+    return {piece.rows, piece.alpha(s), piece.degree};
+  }
+
+ protected:
+  ~Front() = default;
 };
 
 /// Moves what is read at a delay above zero, for differences of f.
@@ -110,11 +115,9 @@ class Reader {
   }
   void clear_advance() { reads_.advance.amount = 0; }
 
-  /// x(s), for lane k of an evaluation at t. A caller that was compiled for the pieces' highest
-  /// degree passes that and the stride; any other passes the degree 0. A state may be
-  /// valid only in the component that is `wanted`, and only until the next read.
-  RFDE_INLINE Source<T> find(std::size_t k, const T& s, const T& t, int stage, int degree,
-                             Index stride, Index wanted) {
+  /// x(s), for lane k of an evaluation at t. A state may be valid only in the component that is
+  /// `wanted`, and only until the next read.
+  RFDE_INLINE Source<T> find(std::size_t k, const T& s, const T& t, int stage, Index wanted) {
     if (k < lane_count_) [[likely]] {
       Lane<T>& lane = reads_.lanes[k];
       const Pieces<T>& pieces = past_.pieces();
@@ -126,9 +129,8 @@ class Reader {
         --i;
       }
       if (s >= knots[i].t && s < knots[i + 1].t && t - s <= rules_.reach) [[likely]] {
-        const T* rows = degree > 0 ? slots_ + i * (degree + 1) * stride : pieces.rows(i);
-        Source<T> source{rows, (s - knots[i].t) * knots[i].scale,
-                         degree > 0 ? degree : pieces.degree(i)};
+        Source<T> source{slots_ + i * slot_size_, (s - knots[i].t) * knots[i].scale,
+                         pieces.common_degree()};
         lane.cursor = i;
         lane.argument = s;
         return source;
@@ -180,8 +182,7 @@ class Reader {
     return *static_cast<State*>(state.get());
   }
 
-  /// For a source that is a polynomial, but not of the degree that the caller was compiled for.
-  [[gnu::noinline]] T component(const T* rows, T alpha, int degree, Index k) const;
+  /// The state from a source that is a polynomial.
   [[gnu::noinline]] void value(const T* rows, T alpha, int degree, T* out) const;
 
  private:
@@ -204,6 +205,7 @@ class Reader {
   // Where the pieces lie, one load closer than through the trajectory.
   const Knot<T>* knots_ = past_.pieces().knots();
   const T* slots_ = past_.pieces().rows(0);
+  Index slot_size_ = past_.pieces().rows(1) - slots_;
   std::size_t dropped_ = 0;  ///< The dropped pieces that the cursors allow for.
 
   /// The latest values of the history, so that reading one component after the other is cheap.

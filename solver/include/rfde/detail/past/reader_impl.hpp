@@ -49,7 +49,7 @@ inline Source<T> Reader<T>::locate(Lane<T>& lane, const T& s, const T& t, int st
   const auto on = [&](const Piece<T>& piece) {
     return Source<T>{piece.rows, piece.alpha(s), piece.degree};
   };
-  if (s >= pieces.last_time()) return on(front_.front_piece(stage));
+  if (s >= pieces.last_time()) return front_.front_source(stage, s, wanted);
   if (s >= pieces.first_time()) {
     lane.cursor = pieces.find(s, lane.cursor);
     return on(pieces[lane.cursor]);
@@ -89,12 +89,6 @@ T Reader<T>::given_slope(const T& s, Index i) {
     slope_time_ = s;
   }
   return remembered_slope_[i];
-}
-
-template <class T>
-T Reader<T>::component(const T* rows, T alpha, int degree, Index k) const {
-  const Index n = past_.pieces().stride();
-  return horner<T>(degree, alpha, [&](int power) { return rows[power * n + k]; });
 }
 
 template <class T>

@@ -80,7 +80,8 @@ class Trajectory {
     return component_ && (t < t0_ || !start_) && component_(t, k, value);
   }
 
-  /// Likewise for x'.
+  [[nodiscard]] bool has_history_slope() const { return bool(history_slope_); }
+  /// As given(), for x'.
   void given_slope(const T& t, T* out) const {
     if (t >= t0_ && start_) return derivative(t, out);
     if (!history_slope_) refuse_derivative_of_history();

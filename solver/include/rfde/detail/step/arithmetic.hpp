@@ -22,14 +22,13 @@ class GenericArithmetic {
 
   explicit GenericArithmetic(Step<T>& step) : step_(step), rows_(step.rows()) {}
 
-  template <class Equation>
-  void stages(const Equation& equation, const T& t, bool first_known) {
+  void stages(const Equation<T>& equation, const T& t, bool first_known) {
     const Table<T>& table = step_.table();
     for (int i = first_known ? 1 : 0; i < table.stages; ++i) {
       mean_slope(i, rows_.stage);
       advance(rows_.stage, rows_.stage);
-      equation.template call<dynamic>(step_.reader(), step_.inside(t + table.c[i] * step_.h()), i,
-                                      rows_.stage, rows_.current + (i + 1) * step_.stride());
+      equation(step_.reader(), step_.inside(t + table.c[i] * step_.h()), rows_.stage,
+               rows_.current + (i + 1) * step_.stride(), i);
     }
   }
 

@@ -14,13 +14,16 @@ namespace rfde::detail {
 template <class T>
 class Collocation {
  public:
-  Collocation(Step<T>& step, const MethodData& method)
+  /// No method of the solve needs more nodes than the `highest`.
+  Collocation(Step<T>& step, const MethodData& highest)
       : step_(step),
-        rules_(method.cached<CollocationRules<T>>()),
+        rules_(highest.cached<CollocationRules<T>>()),
+        points_(rules_.points()),
         n_(step.stride()),
         values_(rules_.points(), n_) {}
 
-  [[nodiscard]] int points() const { return rules_.points(); }
+  void use(const MethodData& method) { points_ = starter_points(method); }
+  [[nodiscard]] int points() const { return points_; }
   [[nodiscard]] const std::vector<T>& nodes(Nodes kind, int m) const {
     return rules_.rule(kind, m).nodes;
   }
@@ -34,12 +37,33 @@ class Collocation {
     step_.set_degree(1);
   }
 
+  /// The same with the further terms, up to that degree, that the last piece ends with.
+  void continue_last(int degree) {
+    set_line();
+    if (degree < 2) return;
+    const Piece<T> last = step_.past().pieces().last();
+    const T alpha = last.alpha(step_.t());
+    const T ratio = step_.h() * last.scale;
+    T* rows = step_.draft();
+    T factor = ratio;
+    for (int power = 2; power <= degree; ++power) {
+      factor *= ratio;
+      each_pack<T>(n_, [&]<class V>(Index k, V sum) {
+        for (int j = last.degree; j >= power; --j)
+          sum = sum * alpha + T(binomial(j, power)) * get<V>(last.row(j) + k);
+        put<V>(rows + power * n_ + k, sum * factor);
+      });
+    }
+    step_.set_degree(degree);
+  }
+
   /// Gives up, and returns false, as soon as halt(time) holds after an evaluation. Radau nodes need
   /// the first slope. The step's reads are then those of this sweep alone.
   template <class Halt>
   bool sweep(Nodes kind, int m, const Halt& halt) {
     const CollocationRule<T>& rule = rules_.rule(kind, m);
-    const Piece<T> piece = step_.piece();
+    Piece<T> piece = step_.piece();
+    piece.dimension = n_;
     T* state = step_.rows().stage;
     step_.reader().clear();
     if (kind == Nodes::radau) copy_row(step_.first_slope(), n_, values_[0]);
@@ -82,6 +106,12 @@ class Collocation {
   /// Up to this many nodes the differences stay in registers.
   static constexpr int unrolled = 8;
 
+  static int binomial(int n, int k) {
+    int result = 1;
+    for (int j = 1; j <= k; ++j) result = result * (n - k + j) / j;
+    return result;
+  }
+
   /// Sets the piece's slope, or if not `integrate` its mean slope from t, to the values.
   void interpolate(const CollocationRule<T>& rule, bool integrate) {
     const int m = static_cast<int>(rule.nodes.size());
@@ -122,6 +152,7 @@ class Collocation {
 
   Step<T>& step_;
   const CollocationRules<T>& rules_;
+  int points_;
   Index n_;
   Scratch<T> values_;
 };

@@ -95,39 +95,36 @@ struct DirectEquation {
   using T = typename Traits::Scalar;
   static constexpr int size = Traits::size;
   using Output = OutputView<T, size == scalar ? 1 : size>;
-  template <int Degree>
-  using X = BasicPast<T, size, Degree, typename Traits::View>;
+  using X = BasicPast<T, size, typename Traits::View>;
 
-  template <int Degree, class... Rest>
-  using Takes = std::is_invocable<F&, T, const X<Degree>&, Rest...>;
-  template <int Degree, class... Rest>
-  static constexpr bool takes = Takes<Degree, Rest...>::value;
+  template <class... Rest>
+  using Takes = std::is_invocable<F&, T, const X&, Rest...>;
+  template <class... Rest>
+  static constexpr bool takes = Takes<Rest...>::value;
 
   /// Whether f has a form that works. Braces match a dx whose type is stated and is no reference:
   /// f would fill that copy in vain.
   static constexpr bool is_valid() {
     // The disjunction stops early: a generic f must not be tried with a dx that it was not written
     // for.
-    if constexpr (std::disjunction_v<Takes<dynamic, Output&>,
-                                     Takes<dynamic, typename Traits::State&>>) {
-      return !requires(F & g, const X<dynamic>& x) { g(T(), x, {}); };
+    if constexpr (std::disjunction_v<Takes<Output&>, Takes<typename Traits::State&>>) {
+      return !requires(F & g, const X& x) { g(T(), x, {}); };
     } else {
-      return takes<dynamic>;
+      return takes<>;
     }
   }
 
   F& f;
   Index dimension;
 
-  template <int Degree>
   RFDE_FLAT void call(Reader<T>& reader, const T& t, int stage, const T* now, T* out) const {
-    const X<Degree> x(reader, t, stage, now);
+    const X x(reader, t, stage, now);
     const Index d = size == dynamic ? dimension : std::max(size, 1);
-    if constexpr (takes<Degree, Output&>) {
+    if constexpr (takes<Output&>) {
       std::fill_n(out, d, T(0));
       Output dx(out, d);
       f(t, x, dx);
-    } else if constexpr (takes<Degree, typename Traits::State&>) {
+    } else if constexpr (takes<typename Traits::State&>) {
       typename Traits::State dx{};
       if constexpr (requires { dx.resize(d); }) dx.resize(d);
       std::fill_n(dx.data(), d, T(0));

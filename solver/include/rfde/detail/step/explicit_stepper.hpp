@@ -15,14 +15,17 @@ template <class T>
 class ExplicitStepper final : public Stepper<T> {
  public:
   /// `span` is the length of the whole interval.
-  ExplicitStepper(Step<T>& step, Probe<T>& probe, const Kernel<T>& kernel, const MethodData& method,
-                  const T& span)
-      : step_(step),
-        probe_(probe),
-        kernel_(kernel),
-        method_(method),
-        span_(span),
-        last_abscissa_(step.table().last_abscissa()) {}
+  ExplicitStepper(Step<T>& step, Probe<T>& probe, const MethodData& method, const T& span)
+      : step_(step), probe_(probe), span_(span) {
+    use(method);
+  }
+
+  void use(const MethodData& method) {
+    const Table<T>& table = method.cached<Table<T>>();
+    method_ = &method;
+    kernel_ = kernel_for(table, step_.stride());
+    last_abscissa_ = table.last_abscissa();
+  }
 
   Taken take(const Stretch<T>& stretch) override {
     step_.reader().clear();
@@ -30,7 +33,7 @@ class ExplicitStepper final : public Stepper<T> {
     step_.resize(stretch.grid.h());
     const bool follows_own_step = stretch.first > 0 && step_.past().steps() == own_steps_until_;
     const std::size_t count =
-        kernel_.fixed(step_, stretch, method_.reuses_last_stage && follows_own_step);
+        kernel_.fixed(step_, stretch, method_->reuses_last_stage && follows_own_step);
     own_steps_until_ = step_.past().steps();
     return {count};
   }
@@ -65,7 +68,7 @@ class ExplicitStepper final : public Stepper<T> {
   bool lay_out(const Aim<T>& aim, const Ladder<T>& ladder) {
     if (std::min(aim.wanted, aim.longest) < aim.shortest) return false;
     const Layout<T> layout(aim);
-    if (!method_.two_step) {
+    if (!method_->two_step) {
       step_.use(ladder[0]);
       step_.resize(layout.h());
       return step_.h() >= aim.shortest && last_abscissa_ * step_.h() <= aim.room;
@@ -79,10 +82,10 @@ class ExplicitStepper final : public Stepper<T> {
 
   Step<T>& step_;
   Probe<T>& probe_;
-  const Kernel<T>& kernel_;
-  const MethodData& method_;
   T span_;
-  T last_abscissa_;
+  const MethodData* method_ = nullptr;
+  Kernel<T> kernel_;
+  T last_abscissa_{};
   std::size_t own_steps_until_ = 0;  ///< The count of all steps after its last fixed one.
 };
 

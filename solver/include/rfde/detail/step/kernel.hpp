@@ -1,10 +1,8 @@
-// The loops of an explicit method, compiled for one f and one shape of tableau.
+// The loops of an explicit method, compiled for one shape of tableau.
 #pragma once
 
 #include <rfde/detail/step/arithmetic.hpp>
-#include <rfde/detail/step/scalar_arithmetic.hpp>
 #include <rfde/detail/step/stepper.hpp>
-#include <rfde/detail/step/vector_arithmetic.hpp>
 
 #include <type_traits>
 
@@ -13,22 +11,15 @@ namespace rfde::detail {
 /// Each call takes a batch of steps, so an indirect call is paid once for many.
 template <class T>
 struct Kernel {
-  Equation<T> equation;
-  Index stride = 0;
   /// Returns how many steps it took: fewer if one is not finite, or has a read that failed.
   std::size_t (*fixed)(Step<T>& step, const Stretch<T>& stretch, bool first_known) = nullptr;
   /// Proposes the step that is laid out. Given a pilot, it goes on for as long as that accepts.
   Proposal<T> (*adaptive)(Step<T>& step, Pilot<T>* pilot) = nullptr;
 };
 
-template <class T, class F>
-void evaluate_once(const void* f, Reader<T>& reader, T t, const T* now, T* out) {
-  static_cast<const F*>(f)->template call<dynamic>(reader, t, no_stage, now, out);
-}
-
-template <class T, class F, class Arithmetic>
+template <class T, class Arithmetic>
 std::size_t fixed_steps(Step<T>& step, const Stretch<T>& stretch, bool first_known) {
-  const F& f = *static_cast<const F*>(step.equation().object);
+  const Equation<T> f = step.equation();
   Arithmetic arithmetic(step);
   const auto [grid, first, count, keep_clear] = stretch;
   const bool reuse = step.table().reuses_last_stage;
@@ -49,10 +40,10 @@ std::size_t fixed_steps(Step<T>& step, const Stretch<T>& stretch, bool first_kno
   return done;
 }
 
-template <class T, class F, class Arithmetic>
+template <class T, class Arithmetic>
 Proposal<T> adaptive_steps(Step<T>& step, [[maybe_unused]] Pilot<T>* pilot) {
   using Kind = typename Proposal<T>::Kind;
-  const F& f = *static_cast<const F*>(step.equation().object);
+  const Equation<T> f = step.equation();
   Arithmetic arithmetic(step);
   // Only methods with c₁ = 0 have a shape.
   const bool first_known = Arithmetic::adaptive || step.table().c[0] == 0;
@@ -86,7 +77,7 @@ Proposal<T> adaptive_steps(Step<T>& step, [[maybe_unused]] Pilot<T>* pilot) {
   return proposal;
 }
 
-/// A function with f and all that it calls inlined, which the compiler would not do by itself.
+/// A function with all that it calls inlined, which the compiler would not do by itself.
 template <auto Function>
 struct Flattened;
 
@@ -95,33 +86,17 @@ struct Flattened<Function> {
   [[gnu::flatten]] static Result call(Arguments... arguments) { return Function(arguments...); }
 };
 
-/// `f` is the object of an Equation, and must outlive the kernel.
-template <class T, class F>
-Kernel<T> generic_kernel(const F& f, Index stride) {
-  using Arithmetic = GenericArithmetic<T>;
-  return {{&f, evaluate_once<T, F>},
-          stride,
-          fixed_steps<T, F, Arithmetic>,
-          adaptive_steps<T, F, Arithmetic>};
+template <class T>
+Kernel<T> generic_kernel() {
+  return {fixed_steps<T, GenericArithmetic<T>>, adaptive_steps<T, GenericArithmetic<T>>};
 }
 
-/// The kernel for the method's shape if there is one, else the generic one. `Stride` is `stride`,
-/// or `dynamic` if that is a multiple of 8.
-template <int Stride, class F>
-Kernel<double> tuned_kernel(const F& f, Index stride, const Table<double>& table) {
-  Kernel<double> kernel = generic_kernel<double>(f, stride);
-  kernel.equation.call = Flattened<evaluate_once<double, F>>::call;
-  bool found = false;
-  unroll<shapes.size()>([&](auto k) {
-    if (found || !shapes[k].fits(table)) return;
-    found = true;
-    using Arithmetic =
-        std::conditional_t<Stride == 1, ScalarArithmetic<k>, VectorArithmetic<k, Stride>>;
-    kernel.fixed = Flattened<fixed_steps<double, F, Arithmetic>>::call;
-    if constexpr (shapes[k].adaptive())
-      kernel.adaptive = Flattened<adaptive_steps<double, F, Arithmetic>>::call;
-  });
-  return kernel;
+/// The library has one for each of the `shapes` in double. `stride` is a padded dimension.
+template <class T>
+Kernel<T> kernel_for(const Table<T>& /*table*/, Index /*stride*/) {
+  return generic_kernel<T>();
 }
+template <>
+Kernel<double> kernel_for(const Table<double>& table, Index stride);
 
 }  // namespace rfde::detail

@@ -125,6 +125,9 @@ class Newton {
       for (int j = 0; j < table.stages; ++j) piece.slope(table.c[j] * h * piece.scale, guess_[j]);
     } else if (pieces.count() > 0 && failures_ < 2) {
       extrapolate_slopes(pieces.last(), step_.t(), h, table.c, guess_[0]);
+    } else if (step_.past().has_history_slope()) {
+      // Where a neutral delay vanishes, this picks the root that continues the past.
+      for (int j = 0; j < table.stages; ++j) step_.left_slope(guess_[j]);
     }
   }
 

@@ -26,8 +26,7 @@ class ScalarArithmetic {
     z_[s + 1] = step_.rows().current[1];
   }
 
-  template <class Equation>
-  RFDE_FLAT void stages(const Equation& equation, double t, bool first_known) {
+  RFDE_FLAT void stages(const Equation<double>& equation, double t, bool first_known) {
     const double h = step_.h();
     const double* c = step_.table().c.data();
     const double* ends = step_.table().ends.data();
@@ -39,9 +38,8 @@ class ScalarArithmetic {
       if constexpr (i > 0) value = (y_ + h * sum<i, last>(w)) + (h * w[last]) * z_[last];
       const double time =
           i == 0 ? std::max(t, step_.earliest()) : std::min(t + c[i] * h, step_.latest());
-      double slope = 0;
-      equation.template call<shape.degree>(step_.reader(), time, i, &value, &slope);
-      step_.rows().current[i + 1] = z_[s + 1 + i] = slope;
+      step_.rows().current[i + 1] = z_[s + 1 + i] =
+          equation.call_scalar(equation.object, step_.reader(), time, i, value);
     });
   }
 
@@ -54,10 +52,12 @@ class ScalarArithmetic {
     mean_ = rest + w[last] * z_[last];
     y_next_ = y_ + h * mean_;
 
-    const double* weights = step_.table().weights.data() + s * slopes * 8;
+    const double* weights = step_.table().weights.data() + s * slopes * shape.powers();
     double* rows = step_.draft();
     unroll<(shape.degree + width - 1) / width>([&](auto part) RFDE_FLAT_LAMBDA {
-      const auto weight = [&](int j) { return load<width>(weights + j * 8 + part * width); };
+      const auto weight = [&](int j) {
+        return load<width>(weights + j * shape.powers() + part * width);
+      };
       // This may run over into the next slot, which is not in use yet.
       store(rows + 1 + part * width, h * combine<Pack<width>, shape.masks[s]>(weight));
     });
@@ -66,12 +66,8 @@ class ScalarArithmetic {
   }
 
   /// Evaluates f at the end of the step.
-  template <class Equation>
-  RFDE_FLAT void close(const Equation& equation, double t) {
-    const double value = y_next_;
-    double slope = 0;
-    equation.template call<shape.degree>(step_.reader(), t, no_stage, &value, &slope);
-    z_[slopes] = slope;
+  RFDE_FLAT void close(const Equation<double>& equation, double t) {
+    z_[slopes] = equation.call_scalar(equation.object, step_.reader(), t, no_stage, y_next_);
   }
 
   /// In units of the tolerance.

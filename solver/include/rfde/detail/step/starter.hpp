@@ -40,7 +40,10 @@ struct SweepAdvice {
 template <class T>
 class Starter final : public Stepper<T> {
  public:
-  Starter(Step<T>& step, const MethodData& method) : step_(step), collocation_(step, method) {}
+  /// No method of the solve has a higher order than the `highest`.
+  Starter(Step<T>& step, const MethodData& highest) : step_(step), collocation_(step, highest) {}
+
+  void use(const MethodData& method) { collocation_.use(method); }
 
   /// How many nodes reach the full order.
   [[nodiscard]] int points() const { return collocation_.points(); }
@@ -73,8 +76,9 @@ class Starter final : public Stepper<T> {
     step_.set_continues(false);
     step_.reader().clear();
     step_.resize(pilot.begin_start(aim));
-    collocation_.set_line();
-    for (int m = 2; m <= collocation_.points() && step_.h() > aim.shortest;) {
+    const int known = std::min(known_degree(aim), collocation_.points() - 1);
+    collocation_.continue_last(known);
+    for (int m = known + 1; m <= collocation_.points() && step_.h() > aim.shortest;) {
       Sweep<T> done{m, true, infinity<T>()};
       done.whole = collocation_.sweep(
           Nodes::radau, m, [&](const T& time) { return pilot.halts(step_, time, done.crossing); });
@@ -141,6 +145,18 @@ class Starter final : public Stepper<T> {
   bool sweep(Nodes kind, int m) {
     collocation_.sweep(kind, m, [](const T&) { return false; });
     return !step_.reads().fault && all_finite(step_.piece().row(1), step_.stride());
+  }
+
+  /// The sweeps up to this degree can be spared, since the last piece tells what they would.
+  [[nodiscard]] int known_degree(const Aim<T>& aim) const {
+    // The terms of a much shorter piece are too rough for this step, and so are all high ones.
+    constexpr int most_stretch = 6;
+    constexpr int most = 6;
+    const Pieces<T>& pieces = step_.past().pieces();
+    if (aim.smoothness < 2 || pieces.count() == 0) return 1;
+    const Piece<T> last = pieces.last();
+    if (step_.h() > most_stretch * (step_.t() - last.start)) return 1;
+    return std::clamp(std::min(aim.smoothness, last.degree - 1), 1, most);
   }
 
   [[nodiscard]] Proposal<T> proposal() const {

@@ -111,7 +111,23 @@ class Step final : public Front<T> {
     table_ = &table;
     continues_ = false;
   }
+  /// The same for an explicit two-step method, in place of another. If the solve can go on from the
+  /// previous step, the slopes of its piece stand in for those that the new method would have left.
+  void change_order(const Table<T>& table) {
+    table_ = &table;
+    if (!continues_) return;
+    Piece<T> last = pieces_.last();
+    last.dimension = stride();
+    for (int j = 1; j < table.stages; ++j)
+      last.slope(table.c[j], rows_.previous + (j + 1) * stride());
+  }
   void limit_evaluations(const T& latest) { latest_ = latest; }
+
+  /// x' just before t.
+  void left_slope(T* out) const {
+    if (pieces_.count() == 0) return past().given_slope(t() - (earliest_ - t()), out);
+    pieces_.last().slope(pieces_.last().alpha(t()), out);
+  }
 
   /// Evaluates the first slope, as if x stayed at y.
   void open() {
@@ -127,7 +143,7 @@ class Step final : public Front<T> {
   template <class Slopes>
   RFDE_FLAT void accept(const T& end, Slopes& slopes) {
     pieces_.accept(degree_, scale_, end);
-    built_stage_ = no_stage;
+    built_stage_ = single_stage_ = no_stage;
     slopes.shift();
   }
 
@@ -248,9 +264,40 @@ class Step final : public Front<T> {
     return result;
   }
 
+  /// The first few reads of a stage each build only the component that they want.
+  Source<T> front_source(int stage, const T& s, Index wanted) override {
+    if constexpr (std::is_same_v<T, double>) {
+      constexpr int few = 3;
+      single_reads_ = std::exchange(single_stage_, stage) == stage ? single_reads_ + 1 : 0;
+      if (stage != no_stage && wanted != all_components && single_reads_ < few &&
+          table_->powers == 8) {
+        std::array<double, 9> polynomial;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+        build_component(stage, wanted, polynomial.data());
+        T* state = memory_[single_rows - 2];
+        state[wanted] =
+            horner<T>(8, (s - t()) * scale_, [&](int power) { return polynomial[power]; });
+        return {state, T(0), Source<T>::state};
+      }
+    }
+    return Front<T>::front_source(stage, s, wanted);
+  }
+
  private:
-  /// The first four of StepRows, and a first slope.
-  static constexpr int single_rows = 5;
+  /// The first four of StepRows, what is read inside the step, and a first slope.
+  static constexpr int single_rows = 6;
+
+  /// For double, and a table with 8 powers. `out` has room for all of them.
+  RFDE_INLINE void build_component(int row, Index k, T* out) const {
+    constexpr int parts = 8 / native_width;
+    Pack<native_width> sums[parts] = {};  // NOLINT(modernize-avoid-c-arrays)
+    for (const int j : table_->used[row]) {
+      for (int part = 0; part < parts; ++part)
+        sums[part] +=
+            load<native_width>(table_->weight(row, j) + part * native_width) * slope(j)[k];
+    }
+    out[0] = rows_.y[k];
+    for (int part = 0; part < parts; ++part) store(out + 1 + part * native_width, h_ * sums[part]);
+  }
 
   T* writable_first_slope() { return const_cast<T*>(first_slope()); }
 
@@ -305,6 +352,8 @@ class Step final : public Front<T> {
 
   int reading_row_ = no_stage;
   int built_stage_ = no_stage;
+  int single_stage_ = no_stage;  ///< The stage that has read inside the step last, and how often.
+  int single_reads_ = 0;
   Buffer<T> stage_rows_;
 };
 
@@ -318,11 +367,7 @@ void Step<T>::settle_first_slope() {
   Scratch<T> rows(3, stride());
   const auto [guess, residual, earlier] = std::array{rows[0], rows[1], rows[2]};
   T* slope = writable_first_slope();
-  if (pieces_.count() > 0) {
-    pieces_.last().slope(pieces_.last().alpha(t()), guess);
-  } else {
-    past().given_slope(t() - (earliest_ - t()), guess);
-  }
+  left_slope(guess);
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
     each(d, [&, line = draft() + stride()](Index k) { line[k] = h_ * guess[k]; });
     reader_.clear();
@@ -359,31 +404,22 @@ void Step<T>::build(int row, T* out) const {
     return build_from_differences(row, out);
   const Index n = stride();
   const int degree = table_->degree;
-  if constexpr (std::is_same_v<T, double>) {
-    if (n == 1 && table_->powers == 8) {
-      Pack<native_width> sums[8 / native_width] = {};  // NOLINT(modernize-avoid-c-arrays)
+  std::copy_n(rows_.y, n, out);
+  // So many sums stay in registers.
+  constexpr int block = 8;
+  for (int first = 0; first < degree; first += block) {
+    each_pack<T>(n, [&]<class V>(Index k, const V&) {
+      V sums[block] = {};  // NOLINT(modernize-avoid-c-arrays)
       for (const int j : table_->used[row]) {
-        const double z = h_ * *slope(j);
-        for (int k = 0; k < 8 / native_width; ++k) {
-          sums[k] += load<native_width>(table_->weight(row, j) + k * native_width) * z;
+        const V z = get<V>(slope(j) + k);
+        const T* weights = table_->weight(row, j) + first;
+        for (int p = 0; p < block; ++p) {
+          if (std::is_same_v<T, double> || weights[p] != 0) sums[p] += weights[p] * z;
         }
       }
-      out[0] = *rows_.y;
-      // In the draft this may run over into the next slot, which is not in use yet.
-      if (degree >= 4) return store(out + 1, sums);
-      std::memcpy(out + 1, sums, degree * sizeof(double));
-      return;
-    }
-  }
-  std::copy_n(rows_.y, n, out);
-  std::fill_n(out + n, degree * n, T(0));
-  for (const int j : table_->used[row]) {
-    const T* z = slope(j);
-    for (int power = 1; power <= degree; ++power) {
-      const T weight = h_ * table_->weight(row, j)[power - 1];
-      if (weight == 0) continue;
-      for (Index k = 0; k < n; ++k) out[power * n + k] += weight * z[k];
-    }
+      for (int p = 0; p < std::min(block, degree - first); ++p)
+        put<V>(out + (first + p + 1) * n + k, h_ * sums[p]);
+    });
   }
 }
 

@@ -50,6 +50,7 @@ struct Aim {
   T longest;
   T room;      ///< To the next stop. f is never evaluated past it.
   T crossing;  ///< To where a read is expected to pass a breaking point; infinite if none is.
+  int smoothness = 0;  ///< The derivatives below this one are continuous at the start.
 };
 
 /// A step that aims for an expected crossing is this much longer, so that the crossing falls

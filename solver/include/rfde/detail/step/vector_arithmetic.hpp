@@ -25,21 +25,18 @@ class VectorArithmetic {
 
   explicit VectorArithmetic(Step<double>& step) : step_(step) {}
 
-  template <class Equation>
-  RFDE_FLAT void stages(const Equation& equation, double t, bool first_known) {
-    // One copy of f serves all stages: for a system it is large, and its call costs little.
-    for (int i = first_known ? 1 : 0; i < s; ++i) {
-      unroll<s - 1>([&](auto row) RFDE_FLAT_LAMBDA {
-        if (i == row + 1) stage_value<row + 1>(step_);
-      });
-      equation.template call<shape.degree>(step_.reader(),
-                                           step_.inside(t + step_.table().c[i] * step_.h()), i,
-                                           i == 0 ? step_.rows().y : step_.rows().stage,
-                                           step_.rows().current + (i + 1) * Rows(step_).n);
-    }
+  RFDE_FLAT void stages(const Equation<double>& equation, double t, bool first_known) {
+    unroll<s>([&](auto i) RFDE_FLAT_LAMBDA {
+      if (i == 0 && first_known) return;
+      if constexpr (i > 0) stage_value<i>(step_);
+      double* slope = step_.rows().current + (i + 1) * Rows(step_).n;
+      equation(step_.reader(), step_.inside(t + step_.table().c[i] * step_.h()),
+               i == 0 ? step_.rows().y : step_.rows().stage, slope, i);
+      gather(slope);
+    });
   }
 
-  [[gnu::noinline, gnu::flatten]] bool finish() {
+  RFDE_FLAT bool finish() {
     const Rows rows(step_);
     const double h = step_.h();
     const double* ends = step_.table().end(s);
@@ -53,8 +50,9 @@ class VectorArithmetic {
         if constexpr (shape.uses(s, j)) {
           const V z = rows.slope(j, k);
           sums[0].v += ends[j] * z;
-          unroll<shape.degree>([&](auto p)
-                                   RFDE_FLAT_LAMBDA { sums[p + 1].v += weights[j * 8 + p] * z; });
+          unroll<shape.degree>([&](auto p) RFDE_FLAT_LAMBDA {
+            sums[p + 1].v += weights[j * shape.powers() + p] * z;
+          });
         }
       });
       const V y = load<width>(rows.y + k);
@@ -71,10 +69,9 @@ class VectorArithmetic {
     return total == 0;
   }
 
-  template <class Equation>
-  RFDE_FLAT void close(const Equation& equation, double t) {
-    equation.template call<shape.degree>(step_.reader(), t, no_stage, step_.rows().y_next,
-                                         step_.rows().end_slope);
+  RFDE_FLAT void close(const Equation<double>& equation, double t) {
+    equation(step_.reader(), t, step_.rows().y_next, step_.rows().end_slope);
+    gather(step_.rows().end_slope);
   }
 
   /// In units of the tolerance.
@@ -110,8 +107,17 @@ class VectorArithmetic {
     double* current;
   };
 
+  /// f writes a small state number by number. A vector load of it would wait for the cache, where
+  /// single loads are served from those writes at once.
+  RFDE_FLAT static void gather(double* row) {
+    if constexpr (Stride == 4 && width == 4) {
+      const volatile double* numbers = row;
+      store(row, V{numbers[0], numbers[1], numbers[2], numbers[3]});
+    }
+  }
+
   template <int Row>
-  [[gnu::noinline, gnu::flatten]] static void stage_value(Step<double>& step) {
+  RFDE_FLAT static void stage_value(Step<double>& step) {
     const Rows rows(step);
     std::array<double, slopes> w{};
     unroll<slopes>([&](auto j) RFDE_FLAT_LAMBDA {
@@ -128,8 +134,7 @@ class VectorArithmetic {
   }
 
   template <class Norm>
-  [[gnu::noinline, gnu::flatten]] static double error(Step<double>& step, const Norm& norm,
-                                                      double t) {
+  RFDE_FLAT static double error(Step<double>& step, const Norm& norm, double t) {
     const Rows rows(step);
     const double* rules = step.table().null_rules.data();
     V largest{};

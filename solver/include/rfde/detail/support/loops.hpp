@@ -6,14 +6,13 @@
 
 #include <algorithm>
 #include <type_traits>
+#include <utility>
 
 namespace rfde::detail {
 
 /// Rows are padded to whole vector registers.
 constexpr Index padded(Index dimension) {
-  return dimension <= 2   ? std::max<Index>(dimension, 1)
-         : dimension <= 4 ? 4
-                          : (dimension + 7) / 8 * 8;
+  return dimension <= 1 ? 1 : dimension <= 4 ? 4 : (dimension + 7) / 8 * 8;
 }
 
 /// For a single equation, a vectorised loop's preamble would cost more than its body.
@@ -35,6 +34,9 @@ RFDE_INLINE void each_pack(Index count, const Body& body) {
   Index k = 0;
   if constexpr (std::is_same_v<T, double>) {
     for (; k + native_width <= count; k += native_width) body(k, Pack<native_width>{});
+    if constexpr (native_width > 4) {
+      if (k + 4 <= count) body(std::exchange(k, k + 4), Pack<4>{});
+    }
   }
   for (; k < count; ++k) body(k, T(0));
 }
