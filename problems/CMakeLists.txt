@@ -8,8 +8,12 @@ target_link_libraries(rfde_problems PUBLIC rfde::solver
 
 # Only the right-hand sides are worth full optimisation.
 set(hot ${sources})
-list(FILTER hot INCLUDE REGEX "/(catalogue|program|window_value)\\.cpp$")
+list(FILTER hot INCLUDE REGEX
+     "/(catalogue|program|window_value|quick_program|computing_steps|outer_steps|loop)\\.cpp$")
 set_source_files_properties(${hot} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O3>)
+# A plan rounds as the interpreter does, so that a*x - a*y stays 0 where x and y are equal.
+set_property(SOURCE src/quick/computing_steps.cpp src/quick/loop.cpp APPEND
+             PROPERTY COMPILE_OPTIONS -ffp-contract=off -fno-math-errno)
 target_compile_options(rfde_problems PRIVATE $<$<CONFIG:Release>:-O1>)
 foreach(source IN LISTS sources)
   set(group model)
@@ -21,6 +25,8 @@ foreach(source IN LISTS sources)
     set(group method)
   elseif(source MATCHES "/src/resolve/[a-z_]+\\.cpp$")
     set(group resolve)
+  elseif(source MATCHES "/src/quick/[a-z_]+\\.cpp$")
+    set(group quick)
   endif()
   if(NOT source IN_LIST hot)
     rfde_group(rfde_problems ${group} ${source})

@@ -65,7 +65,7 @@ class Compiler {
     for (; computed_.size() > count; computed_.pop_back()) held_.erase(computed_.back());
   }
 
-  /// One lookup serves a delay at which much of a large state is read.
+  /// One lookup serves a delay at which much of the state is read.
   void read_whole_states(const std::vector<NodeId>& roots) {
     std::map<NodeId, std::vector<NodeId>> by_delay;
     for (const NodeId id : graph_.parts(roots, uses_state)) {
@@ -73,7 +73,7 @@ class Compiler {
     }
     const Register dimension = surroundings_->dimension;
     for (const auto& [delay, reads] : by_delay) {
-      if (reads.size() < std::max<std::size_t>(4, dimension / 8)) continue;
+      if (reads.size() < std::max<std::size_t>(2, dimension / 8)) continue;
       const Register amount = emit(delay);
       const Register first = code_.registers;
       code_.registers += dimension;

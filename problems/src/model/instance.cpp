@@ -10,6 +10,7 @@
 #include "model/roots.hpp"
 #include "model/structure.hpp"
 #include "model/table_reach.hpp"
+#include "quick/quick_program.hpp"
 #include "residual.hpp"
 #include "resolve/forcing.hpp"
 
@@ -160,9 +161,21 @@ std::vector<T> distinct(const std::vector<Quad>& ascending) {
 
 template <class T>
 std::function<void(T, VectorView<T>)> function_of_time(const Code& code) {
-  return [program = std::make_shared<const Program<T>>(code)](T t, VectorView<T> x) {
-    (*program)(t, nullptr, x.data());
-  };
+  const auto program = std::make_shared<const Program<T>>(code);
+  if constexpr (std::is_same_v<T, double>) {
+    return QuickProgram(program);
+  } else {
+    return [program](T t, VectorView<T> x) { (*program)(t, nullptr, x.data()); };
+  }
+}
+
+template <class T>
+auto equations_of(const std::shared_ptr<const Program<T>>& program) {
+  if constexpr (std::is_same_v<T, double>) {
+    return quick_equations(program);
+  } else {
+    return [program](T t, const Past<T>& x, VectorView<T> dx) { (*program)(t, &x, dx.data()); };
+  }
 }
 
 template <class T>
@@ -178,7 +191,7 @@ Instance<T> build(const Compiled& compiled) {
   problem.jumps = distinct<T>(compiled.jumps);
   if (compiled.delays.largest) problem.max_delay = static_cast<T>(*compiled.delays.largest);
   const auto program = std::make_shared<const Program<T>>(compiled.f);
-  problem.f = [program](T t, const Past<T>& x, VectorView<T> dx) { (*program)(t, &x, dx.data()); };
+  problem.f = equations_of(program);
   problem.jacobian = jacobian_of(program);
   if (compiled.doubt != nullptr) {
     problem.f = [f = problem.f, reason = compiled.doubt,

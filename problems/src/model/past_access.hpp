@@ -15,6 +15,7 @@ class PastAccess {
   [[nodiscard]] Reader<T>& reader() const { return past_.reader_; }
   [[nodiscard]] const T& t() const { return past_.t_; }
   [[nodiscard]] int stage() const { return past_.stage_; }
+  [[nodiscard]] const T* now() const { return past_.now_; }
   /// The lane of the next read.
   [[nodiscard]] std::size_t& lane() const { return past_.lane_; }
 
@@ -29,11 +30,8 @@ class PastAccess {
   /// reveal that, so the read makes up for the rounding.
   RFDE_INLINE void delayed(const T& delay, Index first, Index count, T* out) const {
     const T s = t() - delay;
-    const T lost = (t() - s) - delay;
-    // The delay itself is known no better than this.
-    constexpr int own_roundings = 64;
-    if (magnitude(lost) > own_roundings * epsilon<T>() * delay) [[unlikely]]
-      return read_shifted(s, lost, first, count, out);
+    if (is_shifted(s, delay)) [[unlikely]]
+      return read_shifted(delay, first, count, out);
     if (count == 1) {
       *out = past_(s, first);
     } else {
@@ -41,9 +39,41 @@ class PastAccess {
     }
   }
 
+  /// The same for the whole state, in double. `out` has room for a padded row.
+  RFDE_INLINE void delayed_rows(T delay, T* out) const {
+    const T s = t() - delay;
+    const Index count = past_.size();
+    if (is_shifted(s, delay)) [[unlikely]]
+      return read_shifted(delay, 0, count, out);
+    const Source<T> source = past_.find(s);
+    if (source.degree <= Source<T>::state) {
+      std::copy_n(source.degree == Source<T>::state ? source.rows : now(), count, out);
+      return;
+    }
+    const Index stride = reader().past().pieces().stride();
+    const Piece<T> piece{source.rows, count, stride, source.degree, s, T(1)};
+    const auto in_packs_of = [&]<int Width>(std::integral_constant<int, Width>) {
+      if (stride % Width != 0) return false;
+      for (Index k = 0; k < count; k += Width)
+        store(out + k, piece.template component<Pack<Width>>(source.alpha, k));
+      return true;
+    };
+    if (!in_packs_of(std::integral_constant<int, native_width>()) &&
+        !in_packs_of(std::integral_constant<int, std::min(native_width, 4)>()) &&
+        !in_packs_of(std::integral_constant<int, 2>()))
+      piece.value(source.alpha, out);
+  }
+
  private:
-  [[gnu::noinline]] void read_shifted(const T& s, const T& shift, Index first, Index count,
-                                      T* out) const {
+  [[nodiscard]] RFDE_INLINE bool is_shifted(const T& s, const T& delay) const {
+    // The delay itself is known no better than this.
+    constexpr int own_roundings = 64;
+    return magnitude(T((t() - s) - delay)) > own_roundings * epsilon<T>() * delay;
+  }
+
+  [[gnu::noinline]] void read_shifted(T delay, Index first, Index count, T* out) const {
+    const T s = t() - delay;
+    const T shift = (t() - s) - delay;
     const Source<T> source = past_.find(s, count == 1 ? first : all_components);
     if (source.degree <= Source<T>::state) {
       std::copy_n((source.degree == Source<T>::state ? source.rows : past_.now_) + first, count,

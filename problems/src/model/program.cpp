@@ -38,19 +38,14 @@ void Program<T>::operator()(const T& t, const Past<T>* past, T* out) const {
     load(t, registers.data());
     return run(registers.data(), past, out);
   }
-  std::vector<T> registers;
-  if (const std::lock_guard lock(mutex_); !spare_registers_.empty()) {
-    registers = std::move(spare_registers_.back());
-    spare_registers_.pop_back();
-  }
+  std::vector<T> registers = spare_registers_.take();
   if (registers.empty()) {
     registers.resize(code_.registers);
     load(t, registers.data());
   }
   registers[0] = t;
   run(registers.data(), past, out);
-  const std::lock_guard lock(mutex_);
-  spare_registers_.push_back(std::move(registers));
+  spare_registers_.give_back(std::move(registers));
 }
 
 template <class T>

@@ -4,10 +4,10 @@
 #include <rfde/past.hpp>
 
 #include "model/graph.hpp"
+#include "model/spares.hpp"
 #include "resolve/tail.hpp"
 #include "resolve/window_shape.hpp"
 
-#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
@@ -115,8 +115,7 @@ class Program {
   std::vector<std::optional<Division<T>>> divisions_;
   std::vector<std::shared_ptr<const PreparedTail<T>>> tails_;
   /// Registers of a large program that no thread is using. They still hold the constants.
-  mutable std::vector<std::vector<T>> spare_registers_;
-  mutable std::mutex mutex_;
+  mutable Spares<std::vector<T>> spare_registers_;
 };
 
 }  // namespace rfde::detail::inline language
