@@ -39,6 +39,17 @@ class PastAccess {
     }
   }
 
+  /// The same for one component that exists.
+  RFDE_INLINE T delayed_component(T delay, Index k) const {
+    const T s = t() - delay;
+    if (is_shifted(s, delay)) [[unlikely]]
+      return shifted_component(delay, k);
+    const Source<T> source = past_.find(s, k);
+    if (source.degree <= Source<T>::state)
+      return (source.degree == Source<T>::state ? source.rows : now())[k];
+    return polynomial<T>(source, reader().past().pieces().stride(), k);
+  }
+
   /// The same for the whole state, in double. `out` has room for a padded row.
   RFDE_INLINE void delayed_rows(T delay, T* out) const {
     const T s = t() - delay;
@@ -51,20 +62,36 @@ class PastAccess {
       return;
     }
     const Index stride = reader().past().pieces().stride();
-    const Piece<T> piece{source.rows, count, stride, source.degree, s, T(1)};
     const auto in_packs_of = [&]<int Width>(std::integral_constant<int, Width>) {
       if (stride % Width != 0) return false;
       for (Index k = 0; k < count; k += Width)
-        store(out + k, piece.template component<Pack<Width>>(source.alpha, k));
+        store(out + k, polynomial<Pack<Width>>(source, stride, k));
       return true;
     };
     if (!in_packs_of(std::integral_constant<int, native_width>()) &&
         !in_packs_of(std::integral_constant<int, std::min(native_width, 4)>()) &&
         !in_packs_of(std::integral_constant<int, 2>()))
-      piece.value(source.alpha, out);
+      reader().value(source.rows, source.alpha, source.degree, out);
   }
 
  private:
+  /// The highest degree among the explicit methods, whose steps are so cheap that the loop matters.
+  static constexpr int unrolled_degree = 8;
+
+  template <class V>
+  RFDE_INLINE static V polynomial(const Source<T>& source, Index stride, Index k) {
+    const auto at = [&](int power) { return get<V>(source.rows + power * stride + k); };
+    if (source.degree == unrolled_degree) [[likely]]
+      return horner<V>(unrolled_degree, source.alpha, at);
+    return horner<V>(source.degree, source.alpha, at);
+  }
+
+  [[gnu::noinline]] T shifted_component(T delay, Index k) const {
+    T value{};
+    read_shifted(delay, k, 1, &value);
+    return value;
+  }
+
   [[nodiscard]] RFDE_INLINE bool is_shifted(const T& s, const T& delay) const {
     // The delay itself is known no better than this.
     constexpr int own_roundings = 64;

@@ -5,14 +5,14 @@ namespace rfde::detail::inline language {
 namespace {
 
 template <Op op, Then then, int Last>
-[[gnu::flatten]] const PlanStep* compute(const PlanStep* step, double* frame, const Errand& errand,
+[[gnu::flatten]] const PlanStep* compute(const PlanStep* step, double* frame, double* out, const Errand& errand,
                                          double last) {
   constexpr int operands = operand_count(op, then);
   const double a = operand_of<0, Last>(step, frame, last);
   [[maybe_unused]] const double b = operands > 1 ? operand_of<1, Last>(step, frame, last) : 0;
   [[maybe_unused]] const double c = operands > 2 ? operand_of<2, Last>(step, frame, last) : 0;
   if constexpr (op == Op::integer_power) {
-    last = integer_power(a, step->operands[1]);
+    last = integer_power(a, step->index);
   } else if constexpr (op == Op::power) {
     last = unless_nan(a, unless_nan(b, std::pow(a, b)));
   } else if constexpr (op >= Op::sqrt && op <= Op::tanh) {
@@ -22,8 +22,7 @@ template <Op op, Then then, int Last>
   } else {
     last = result_of<op, then>(a, b, c);
   }
-  frame[step->out] = last;
-  return go_on(step, frame, errand, last);
+  return go_on(step, frame, out, errand, last);
 }
 
 struct Computations {
@@ -48,14 +47,14 @@ PlanStep::Handler computing_handler(const Operation& operation, int last) {
 }
 
 PlanStep::Handler sine_and_cosine_handler() {
-  return [](const PlanStep* step, double* frame, const Errand& errand, double /*last*/) {
-    write_sine_and_cosine(frame[step->operands[0]], frame[step->out], frame[step->operands[1]]);
-    return go_on(step, frame, errand, frame[step->out]);
+  return [](const PlanStep* step, double* frame, double* out, const Errand& errand, double /*last*/) {
+    write_sine_and_cosine(frame[step->operands[0]], out[0], out[1]);
+    return go_on(step + 1, frame, out + 1, errand, out[1]);
   };
 }
 
 PlanStep::Handler pause_handler() {
-  return [](const PlanStep* step, double*, const Errand&, double) { return step + 1; };
+  return [](const PlanStep* step, double*, double*, const Errand&, double) { return step + 1; };
 }
 
 }  // namespace rfde::detail::inline language

@@ -6,31 +6,30 @@ namespace rfde::detail::inline language {
 namespace {
 
 template <Op op, int Last>
-const PlanStep* read_step(const PlanStep* step, double* frame, const Errand& errand, double last) {
+const PlanStep* read_step(const PlanStep* step, double* frame, double* out, const Errand& errand, double last) {
   const double a = operand_of<0, Last>(step, frame, last);
-  const Address index = step->operands[1];
-  double* out = frame + step->out;
+  const Address index = step->index;
   if constexpr (op == Op::delayed) {
-    PastAccess<double>(*errand.past).delayed(a, index, 1, out);
+    last = PastAccess<double>(*errand.past).delayed_component(a, index);
   } else if constexpr (op == Op::delayed_state) {
-    PastAccess<double>(*errand.past).delayed_rows(a, out);
+    PastAccess<double>(*errand.past).delayed_rows(a, frame + step->operands[2]);
+    last = 0;
   } else if constexpr (op == Op::table) {
-    *out = errand.code.tables[index]->value(a);
+    last = errand.code.tables[index]->value(a);
   } else {
     // The reader would hold this time against the step, but the interpreter may find a better one.
     if (std::isnan(a)) [[unlikely]]
       return &given_up;
-    *out = op == Op::read ? (*errand.past)(a, index) : errand.past->derivative(a, index);
+    last = op == Op::read ? (*errand.past)(a, index) : errand.past->derivative(a, index);
   }
-  return go_on(step, frame, errand, *out);
+  return go_on(step, frame, out, errand, last);
 }
 
 template <Op op>
-const PlanStep* conditional_read(const PlanStep* step, double* frame, const Errand& errand,
+const PlanStep* conditional_read(const PlanStep* step, double* frame, double* out, const Errand& errand,
                                  double last) {
-  if (frame[step->operands[2]] == 1) return read_step<op, none_is_last>(step, frame, errand, last);
-  frame[step->out] = 0;
-  return go_on(step, frame, errand, 0);
+  if (frame[step->operands[1]] == 1) return read_step<op, none_is_last>(step, frame, out, errand, last);
+  return go_on(step, frame, out, errand, 0);
 }
 
 template <Op op>
@@ -41,13 +40,13 @@ PlanStep::Handler read_handler(bool conditional, int last) {
 }
 
 template <bool Ends, int Last>
-const PlanStep* result_step(const PlanStep* step, double* frame, const Errand& errand,
+const PlanStep* result_step(const PlanStep* step, double* frame, double* out, const Errand& errand,
                             double last) {
   const double value = operand_of<0, Last>(step, frame, last);
-  errand.out[step->out] = value;
+  errand.out[step->index] = value;
   if (!std::isfinite(value)) [[unlikely]]
     return &given_up;
-  return Ends ? nullptr : go_on(step, frame, errand, last);
+  return Ends ? nullptr : go_on(step, frame, out, errand, last);
 }
 
 }  // namespace
@@ -70,9 +69,9 @@ PlanStep::Handler reading_handler(Op op, bool conditional, int last) {
 }
 
 PlanStep::Handler loop_handler() {
-  return [](const PlanStep* step, double* frame, const Errand& errand, double /*last*/) {
-    errand.plan.loops[step->out].run(frame);
-    return go_on(step, frame, errand, 0);
+  return [](const PlanStep* step, double* frame, double* out, const Errand& errand, double /*last*/) {
+    errand.plan.loops[step->index].run(frame);
+    return go_on(step, frame, out, errand, 0);
   };
 }
 
@@ -82,7 +81,7 @@ PlanStep::Handler result_handler(bool ends, int last) {
 }
 
 PlanStep::Handler all_results_handler() {
-  return [](const PlanStep* /*step*/, double* frame, const Errand& errand, double /*last*/) {
+  return [](const PlanStep* /*step*/, double* frame, double* /*out*/, const Errand& errand, double /*last*/) {
     return errand.plan.results.copy_finite(frame, errand.out) ? nullptr : &given_up;
   };
 }

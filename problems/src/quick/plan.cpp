@@ -23,6 +23,9 @@ class Planner {
   Plan plan() {
     place_given_values();
     find_sines_and_cosines();
+    // No bundle takes more than one step.
+    const std::size_t steps = bundles_.size() + most_single_results;
+    plan_.outs = layout_.add_row(steps + steps / steps_between_pauses + 1);
     for (const BundleId bundle : bundles_.in_order(flow_)) {
       // A single step that does not need the loop under way goes before it.
       if (loop_.must_precede(bundle)) end_loop();
@@ -42,6 +45,8 @@ class Planner {
  private:
   void place_given_values() {
     std::vector<Address>& addresses = layout_.addresses;
+    layout_.size = plan_.state + Plan::few_components;
+    layout_.set_constant(Plan::time, 0);
     for (ValueId id = 0; id < flow_.size(); ++id) {
       if (bundles_.uses(id) == 0) continue;
       const Value& value = flow_[id];
@@ -49,11 +54,10 @@ class Planner {
       if (value.op == Op::constant)
         layout_.set_constant(addresses[id] = layout_.add_number(), value.number);
     }
-    plan_.state = layout_.add_row(plan_.state_size);
-    plan_.time = layout_.add_number();
+    if (plan_.state_size > Plan::few_components) plan_.state = layout_.add_row(plan_.state_size);
     for (ValueId id = 0; id < flow_.size(); ++id) {
       const Value& value = flow_[id];
-      if (value.op == Op::time) addresses[id] = plan_.time;
+      if (value.op == Op::time) addresses[id] = Plan::time;
       if (value.op == Op::now) addresses[id] = plan_.state + value.index;
       if (value.op == Op::delayed_state) addresses[id] = layout_.add_row(value.index);
       if (value.op == Op::copy) addresses[id] = addresses[value.operands[0]] + value.index;
@@ -69,18 +73,23 @@ class Planner {
     }
   }
 
-  /// `result` is what the step hands on.
+  /// Before the operands of a step are looked at, since a pause hands nothing on.
+  void pause_if_due() {
+    if (++steps_since_pause_ <= steps_between_pauses) return;
+    push({pause_handler()}, no_value);
+    steps_since_pause_ = 1;
+  }
+
   void push(const PlanStep& step, ValueId result) {
+    if (result != no_value) layout_.addresses[result] = plan_.outs + plan_.steps.size();
     plan_.steps.push_back(step);
     last_ = result;
-    if (plan_.steps.size() % steps_between_pauses != 0) return;
-    plan_.steps.push_back({pause_handler()});
-    last_ = no_value;
   }
 
   void end_loop() {
     if (loop_.is_empty()) return;
-    push({loop_handler(), static_cast<Address>(plan_.loops.size())}, no_value);
+    pause_if_due();
+    push({loop_handler(), {}, static_cast<Address>(plan_.loops.size())}, no_value);
     plan_.loops.push_back(loop_.finish());
   }
 
@@ -92,17 +101,16 @@ class Planner {
     if (circle.sine == no_value || circle.cosine == no_value) return false;
     if (id != circle.sine && id != circle.cosine) return false;
     if (std::exchange(circle.is_computed, true)) return true;
-    const Address sine = layout_.addresses[circle.sine] = layout_.add_number();
-    const Address cosine = layout_.addresses[circle.cosine] = layout_.add_number();
-    push({sine_and_cosine_handler(), sine, {layout_.addresses[found->first], cosine}}, circle.sine);
+    push({sine_and_cosine_handler(), {layout_.addresses[found->first]}}, circle.sine);
+    push({}, circle.cosine);
     return true;
   }
 
   void add_single(ValueId id) {
+    pause_if_due();
     if (add_circle(id)) return;
     const Value& value = flow_[id];
-    if (value.op != Op::delayed_state) layout_.addresses[id] = layout_.add_number();
-    PlanStep step{.out = layout_.addresses[id]};
+    PlanStep step{.index = value.index};
     int last = none_is_last;
     for (int k = 0; k < std::ssize(value.operands) && value.operands[k] != no_value; ++k) {
       step.operands[k] = layout_.addresses[value.operands[k]];
@@ -110,12 +118,11 @@ class Planner {
     }
     if (value.is_read() || value.op == Op::table) {
       step.handler = reading_handler(value.op, value.operands[1] != no_value, last);
-      step.operands = {step.operands[0], value.index, step.operands[1]};
     } else {
       step.handler = computing_handler(value, last);
-      if (value.op == Op::integer_power) step.operands[1] = value.index;
     }
-    push(step, id);
+    if (value.op == Op::delayed_state) step.operands[2] = layout_.addresses[id];
+    push(step, value.op == Op::delayed_state ? no_value : id);
   }
 
   void add_results() {
@@ -128,7 +135,7 @@ class Planner {
     }
     for (Address k = 0; k < addresses.size(); ++k) {
       const int last = flow_.results[k] == last_ ? 0 : none_is_last;
-      push({result_handler(k + 1 == addresses.size(), last), k, {addresses[k]}}, last_);
+      push({result_handler(k + 1 == addresses.size(), last), {addresses[k]}, k}, last_);
     }
   }
 
@@ -145,6 +152,7 @@ class Planner {
   Plan plan_;
   std::unordered_map<ValueId, Circle> circles_;  ///< By their angle.
   ValueId last_ = no_value;
+  std::size_t steps_since_pause_ = 0;
 };
 
 }  // namespace

@@ -13,23 +13,25 @@ struct Flow;
 struct Errand;
 
 /// A step ends by calling the next, which compiles to a jump, and hands its result on in a
-/// processor's register. Handlers return the step at which to go on, `&given_up`, or null at the end.
+/// processor's register. It also writes it to `out`, which moves on by one with each step, so that no
+/// store waits for its address. Handlers return the step at which to go on, `&given_up`, or null.
 struct PlanStep {
-  using Handler = const PlanStep* (*)(const PlanStep* step, double* frame, const Errand& errand,
-                                      double last);
+  using Handler = const PlanStep* (*)(const PlanStep* step, double* frame, double* out,
+                                      const Errand& errand, double last);
 
   Handler handler = nullptr;
-  Address out = 0;
-  /// After its operands a step may have a component, an exponent, or the number of something.
   std::array<Address, 3> operands{};
+  /// The `index` of a Value, or the number of a loop or a result.
+  std::uint32_t index = 0;
 };
 
 /// The evaluation has met a value that only the interpreter can excuse or explain.
 inline constexpr PlanStep given_up{};
 
-RFDE_INLINE const PlanStep* go_on(const PlanStep* step, double* frame, const Errand& errand,
-                                  double last) {
-  return step[1].handler(step + 1, frame, errand, last);
+RFDE_INLINE const PlanStep* go_on(const PlanStep* step, double* frame, double* out,
+                                  const Errand& errand, double result) {
+  *out = result;
+  return step[1].handler(step + 1, frame, out + 1, errand, result);
 }
 
 /// As the operand that is the result of the step before.
@@ -43,14 +45,12 @@ RFDE_INLINE double operand_of(const PlanStep* step, const double* frame, double 
 // The handlers. `last` is the operand that the step before has computed.
 
 PlanStep::Handler computing_handler(const Operation& operation, int last);
-/// Writes the sine to `out`, and the cosine to the second operand.
+/// Gives the sine, and also the cosine as if from the next step, which it skips.
 PlanStep::Handler sine_and_cosine_handler();
-/// For a read or a table. The operands are the time or delay, the index, and if the read is
-/// `conditional` what is 1 when it is made.
+/// For a read or a table. A whole state goes to the row of its third operand.
 PlanStep::Handler reading_handler(Op op, bool conditional, int last);
-/// Runs the loop with the number `out`.
 PlanStep::Handler loop_handler();
-/// Makes its operand the result with the number `out`.
+/// Makes its operand a result.
 PlanStep::Handler result_handler(bool ends, int last);
 /// Writes all the plan's `results`, and ends.
 PlanStep::Handler all_results_handler();
@@ -58,12 +58,16 @@ PlanStep::Handler all_results_handler();
 PlanStep::Handler pause_handler();
 
 struct Plan {
+  /// The frame starts with t and with room for so many components of the present state.
+  static constexpr Address time = 0;
+  static constexpr std::uint32_t few_components = 4;
+
   std::vector<PlanStep> steps;
   /// The start of the frame, in whole packs, which holds the constants. No step changes those.
   std::vector<double> constants;
   Address frame_size = 0;
-  Address time = 0;
-  Address state = 0;
+  Address outs = 0;  ///< That of the first step.
+  Address state = time + 1;
   std::uint32_t state_size = 0;
   std::vector<Loop> loops;
   Gather results;

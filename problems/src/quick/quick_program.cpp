@@ -10,8 +10,6 @@ namespace {
 
 /// A frame up to this size lies on the stack, since copying its constants costs less than a lock.
 constexpr Address frame_on_stack = 256;
-/// Up to so many components are copied more quickly without a call.
-constexpr int few_components = 4;
 
 }  // namespace
 
@@ -41,28 +39,29 @@ const Plan* QuickProgram::plan() const { return shared_ ? &shared_->plan : nullp
 RFDE_INLINE void QuickProgram::run_in(double* frame, double t, const Past<double>* past,
                                       double* out) const {
   const Plan& plan = shared_->plan;
-  frame[plan.time] = t;
+  frame[Plan::time] = t;
   std::size_t first_lane = 0;
   if (past != nullptr) {
     const PastAccess<double> access(*past);
     first_lane = access.lane();
-    const int count = static_cast<int>(plan.state_size);
-    double* state = frame + plan.state;
-    if (count > few_components) {
-      std::copy_n(access.now(), count, state);
+    const std::uint32_t count = plan.state_size;
+    const double* now = access.now();
+    if (count > Plan::few_components) {
+      std::copy_n(now, count, frame + plan.state);
     } else {
-      for (int k = 0; k < few_components; ++k) {
+      for (std::uint32_t k = 0; k < Plan::few_components; ++k) {
         if (k == count) break;
-        state[k] = access.now()[k];
+        frame[Plan::time + 1 + k] = now[k];
       }
     }
   }
   const Errand errand{plan, plain_->code(), past, out};
   const PlanStep* step = plan.steps.data();
-  while ((step = step->handler(step, frame, errand, 0)) != nullptr) {
+  for (double* outs = frame + plan.outs; (step = step->handler(step, frame, outs, errand, 0));
+       outs = frame + plan.outs + (step - plan.steps.data())) {
     if (step != &given_up) continue;
     if (past != nullptr) PastAccess<double>(*past).lane() = first_lane;
-    return (*plain_)(double{t}, past, out);
+    return (*plain_)(frame[Plan::time], past, out);
   }
 }
 
@@ -92,11 +91,11 @@ RFDE_INLINE void QuickProgram::run(double t, const Past<double>* past, double* o
   run_in(frame.data(), t, past, out);
 }
 
-void QuickProgram::operator()(double t, const Past<double>& x, VectorView<double> dx) const {
+void QuickProgram::operator()(double t, const Past<double>& x, VectorView<double>&& dx) const {
   run(t, &x, dx.data());
 }
 
-void QuickProgram::operator()(double t, VectorView<double> x) const { run(t, nullptr, x.data()); }
+void QuickProgram::operator()(double t, VectorView<double>&& x) const { run(t, nullptr, x.data()); }
 
 std::function<void(double, const Past<double>&, VectorView<double>)> quick_equations(
     std::shared_ptr<const Program<double>> plain) {

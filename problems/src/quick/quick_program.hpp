@@ -16,9 +16,10 @@ class QuickProgram {
  public:
   explicit QuickProgram(std::shared_ptr<const Program<double>> plain);
 
-  void operator()(double t, const Past<double>& x, VectorView<double> dx) const;
+  /// A copy of the view, which has only just been written, would stall the processor.
+  void operator()(double t, const Past<double>& x, VectorView<double>&& dx) const;
   /// For a program that does not use the state.
-  void operator()(double t, VectorView<double> x) const;
+  void operator()(double t, VectorView<double>&& x) const;
 
   [[nodiscard]] const Program<double>& plain() const { return *plain_; }
   /// Null if the interpreter does all the work.
