@@ -5,8 +5,8 @@ namespace rfde::detail::inline language {
 namespace {
 
 template <Op op, Then then, int Last>
-[[gnu::flatten]] const PlanStep* compute(const PlanStep* step, double* frame, double* out, const Errand& errand,
-                                         double last) {
+[[gnu::flatten]] const PlanStep* compute(const PlanStep* step, double* frame, double* out,
+                                         const Errand& errand, double last) {
   constexpr int operands = operand_count(op, then);
   const double a = operand_of<0, Last>(step, frame, last);
   [[maybe_unused]] const double b = operands > 1 ? operand_of<1, Last>(step, frame, last) : 0;
@@ -47,10 +47,11 @@ PlanStep::Handler computing_handler(const Operation& operation, int last) {
 }
 
 PlanStep::Handler sine_and_cosine_handler() {
-  return [](const PlanStep* step, double* frame, double* out, const Errand& errand, double /*last*/) {
-    write_sine_and_cosine(frame[step->operands[0]], out[0], out[1]);
-    return go_on(step + 1, frame, out + 1, errand, out[1]);
-  };
+  return
+      [](const PlanStep* step, double* frame, double* out, const Errand& errand, double /*last*/) {
+        write_sine_and_cosine(frame[step->operands[0]], out[0], out[1]);
+        return go_on(step + 1, frame, out + 1, errand, out[1]);
+      };
 }
 
 PlanStep::Handler pause_handler() {

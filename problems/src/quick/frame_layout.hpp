@@ -12,7 +12,7 @@ struct FrameLayout {
   /// Rows start on a cache line, which also holds a padded state.
   static constexpr Address line = 8;
 
-  std::vector<Address> addresses;  ///< Of each value that has one so far.
+  std::vector<Address> addresses;   ///< Of each value that has one so far.
   std::vector<double> constants{};  ///< The start of the frame, up to its last constant.
   Address size = 0;
 

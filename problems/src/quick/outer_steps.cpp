@@ -6,7 +6,8 @@ namespace rfde::detail::inline language {
 namespace {
 
 template <Op op, int Last>
-const PlanStep* read_step(const PlanStep* step, double* frame, double* out, const Errand& errand, double last) {
+const PlanStep* read_step(const PlanStep* step, double* frame, double* out, const Errand& errand,
+                          double last) {
   const double a = operand_of<0, Last>(step, frame, last);
   const Address index = step->index;
   if constexpr (op == Op::delayed) {
@@ -26,9 +27,10 @@ const PlanStep* read_step(const PlanStep* step, double* frame, double* out, cons
 }
 
 template <Op op>
-const PlanStep* conditional_read(const PlanStep* step, double* frame, double* out, const Errand& errand,
-                                 double last) {
-  if (frame[step->operands[1]] == 1) return read_step<op, none_is_last>(step, frame, out, errand, last);
+const PlanStep* conditional_read(const PlanStep* step, double* frame, double* out,
+                                 const Errand& errand, double last) {
+  if (frame[step->operands[1]] == 1)
+    return read_step<op, none_is_last>(step, frame, out, errand, last);
   return go_on(step, frame, out, errand, 0);
 }
 
@@ -69,10 +71,11 @@ PlanStep::Handler reading_handler(Op op, bool conditional, int last) {
 }
 
 PlanStep::Handler loop_handler() {
-  return [](const PlanStep* step, double* frame, double* out, const Errand& errand, double /*last*/) {
-    errand.plan.loops[step->index].run(frame);
-    return go_on(step, frame, out, errand, 0);
-  };
+  return
+      [](const PlanStep* step, double* frame, double* out, const Errand& errand, double /*last*/) {
+        errand.plan.loops[step->index].run(frame);
+        return go_on(step, frame, out, errand, 0);
+      };
 }
 
 PlanStep::Handler result_handler(bool ends, int last) {
@@ -81,7 +84,8 @@ PlanStep::Handler result_handler(bool ends, int last) {
 }
 
 PlanStep::Handler all_results_handler() {
-  return [](const PlanStep* /*step*/, double* frame, double* /*out*/, const Errand& errand, double /*last*/) {
+  return [](const PlanStep* /*step*/, double* frame, double* /*out*/, const Errand& errand,
+            double /*last*/) {
     return errand.plan.results.copy_finite(frame, errand.out) ? nullptr : &given_up;
   };
 }

@@ -13,8 +13,9 @@ struct Flow;
 struct Errand;
 
 /// A step ends by calling the next, which compiles to a jump, and hands its result on in a
-/// processor's register. It also writes it to `out`, which moves on by one with each step, so that no
-/// store waits for its address. Handlers return the step at which to go on, `&given_up`, or null.
+/// processor's register. It also writes it to `out`, which moves on by one with each step, so that
+/// no store waits for its address. Handlers return the step at which to go on, `&given_up`, or
+/// null.
 struct PlanStep {
   using Handler = const PlanStep* (*)(const PlanStep* step, double* frame, double* out,
                                       const Errand& errand, double last);

@@ -15,7 +15,8 @@ constexpr Address frame_on_stack = 256;
 
 struct QuickProgram::Shared {
   explicit Shared(Plan made)
-      : plan(std::move(made)), fits_stack(plan.loops.empty() && plan.frame_size <= frame_on_stack) {}
+      : plan(std::move(made)),
+        fits_stack(plan.loops.empty() && plan.frame_size <= frame_on_stack) {}
 
   Plan plan;
   bool fits_stack;

@@ -23,11 +23,11 @@ struct VectorFunction {};
 #define RFDE_VECTOR_ABI "_ZGVbN2"
 #endif
 
-#define RFDE_VECTOR_FUNCTION(op, symbol, ...)                             \
+#define RFDE_VECTOR_FUNCTION(op, symbol, ...)                              \
   Pack<native_width> vector_##op(__VA_ARGS__) asm(RFDE_VECTOR_ABI symbol); \
-  template <>                                                             \
-  struct VectorFunction<Op::op> {                                         \
-    static constexpr auto of = vector_##op;                               \
+  template <>                                                              \
+  struct VectorFunction<Op::op> {                                          \
+    static constexpr auto of = vector_##op;                                \
   };
 #define RFDE_OF_ONE(op) RFDE_VECTOR_FUNCTION(op, "v_" #op, Pack<native_width>)
 

@@ -50,11 +50,10 @@ std::vector<bool> terms_of_results(const Flow& flow, const std::vector<std::uint
     const Value& value = flow[id];
     for (std::size_t k = 0; k < value.operands.size() && uses[id] > 0; ++k) {
       if (value.operands[k] == no_value) continue;
-      const bool passes_on =
-          value.op == Op::add || value.op == Op::subtract || value.op == Op::negate ||
-          (value.op == Op::select && k > 0) ||
-          (value.op == Op::multiply && flow[value.operands[1 - k]].is_given()) ||
-          (value.op == Op::divide && flow.is_constant(value.operands[1]));
+      const bool passes_on = value.op == Op::add || value.op == Op::subtract ||
+                             value.op == Op::negate || (value.op == Op::select && k > 0) ||
+                             (value.op == Op::multiply && flow[value.operands[1 - k]].is_given()) ||
+                             (value.op == Op::divide && flow.is_constant(value.operands[1]));
       if (!passes_on || !is_term[id]) is_term[value.operands[k]] = false;
     }
   }
