@@ -2,14 +2,18 @@ find_package(nlohmann_json 3.9 REQUIRED)
 find_package(fmt REQUIRED)
 
 rfde_library(bench src/case.cpp src/outside.cpp src/stiff.cpp src/summary.cpp
-                   src/peer_subjects.cpp src/other_subjects.cpp)
+                   src/ratios.cpp src/peer_subjects.cpp src/ordinary_subjects.cpp
+                   src/other_subjects.cpp)
 target_link_libraries(rfde_bench PUBLIC rfde::studies PRIVATE benchmark::benchmark)
 target_compile_definitions(rfde_bench PRIVATE RFDE_BENCH_MODELS="${CMAKE_CURRENT_SOURCE_DIR}/models")
 set_source_files_properties(src/summary.cpp src/outside.cpp src/bench_report.cpp
                             src/bench_outside.cpp src/bench_stiff.cpp src/stiff.cpp
+                            src/ratios.cpp src/bench_start.cpp
                             PROPERTIES COMPILE_OPTIONS -O0)
+rfde_group(rfde_bench sums src/outside.cpp src/stiff.cpp src/ratios.cpp src/summary.cpp)
 
-foreach(name bench_maset bench_peers bench_outside bench_scaling bench_stiff bench_report)
+foreach(name bench_maset bench_peers bench_outside bench_scaling bench_stiff bench_start
+             bench_report)
   add_executable(${name} src/${name}.cpp)
   target_link_libraries(${name} PRIVATE rfde::bench)
   rfde_configure(${name})

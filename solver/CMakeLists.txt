@@ -77,9 +77,10 @@ if(RFDE_BUILD_TESTS)
              tests/fixed_steps_test.cpp tests/guards_test.cpp tests/verify_test.cpp
              tests/window_test.cpp)
   rfde_group(solver_tests hybrid tests/events_test.cpp tests/neutral_test.cpp)
-  rfde_group(solver_tests stiff tests/implicit_test.cpp tests/switching_test.cpp)
+  rfde_group(solver_tests stiff tests/implicit_test.cpp tests/switching_test.cpp
+             tests/order_choice_test.cpp)
   file(GLOB analysis_tests tests/analysis_*.cpp)
-  rfde_group(solver_tests methods tests/method_test.cpp ${analysis_tests})
+  rfde_group(solver_tests methods tests/method_test.cpp tests/prepared_test.cpp ${analysis_tests})
 
   add_test(NAME Layout.EachFolderUsesOnlyThoseBeforeIt COMMAND ${CMAKE_COMMAND}
            -DDETAIL=${CMAKE_CURRENT_SOURCE_DIR}/include/rfde/detail

@@ -2,6 +2,8 @@
 #include <rfde/analysis.hpp>
 #include <rfde/bench/subjects.hpp>
 
+#include <span>
+
 int main(int argc, char** argv) {
   using namespace rfde;
   std::vector<Method> methods;
@@ -11,8 +13,11 @@ int main(int argc, char** argv) {
   }
   for (const bench::Subject& subject : bench::all_subjects()) {
     for (const Method& method : methods) {
-      bench::register_cases(subject.name, method.name(), subject.fixed(method),
-                            bench::step_counts());
+      // At the loosest error most solves are a handful of steps, and say little about a method.
+      for (const bench::Target& target : std::span(bench::targets).subspan(1)) {
+        bench::register_calibrated(subject.name + "/" + method.name(), subject.fixed(method),
+                                   bench::step_counts(), target);
+      }
     }
   }
   return bench::run(argc, argv);

@@ -3,7 +3,9 @@
 #include <rfde/detail/reference.hpp>
 
 #include "odeint_baseline.hpp"
+#include "ordinary_equations.hpp"
 
+#include <cmath>
 #include <map>
 
 int main(int argc, char** argv) {
@@ -19,13 +21,28 @@ int main(int argc, char** argv) {
   add("log-state", LogState<double>(), 1);
   add("stiff-sine", StiffSine<double>(), 1);
   add("ring", Ring<double>(), 1);
+  ordinary::for_each([&](const std::string& name, const auto& equation) {
+    add(name, equation, equation.facts().delays.front());
+  });
 
-  for (const Subject& subject : peer_subjects()) {
+  std::vector<Subject> subjects = peer_subjects();
+  for (const Subject& subject : ordinary_subjects()) subjects.push_back(subject);
+  for (const Subject& subject : subjects) {
     register_cases(subject.name, "rfde", subject.adaptive(), tolerances());
-    // Named, the default method never looks for stiffness that would be worth a change.
+    // Named, the method of order 8 never changes its order, nor looks for stiffness.
     register_cases(subject.name, "explicit", subject.adaptive(rfde::Method(rfde::Method().name())),
                    tolerances());
     register_cases(subject.name, "odeint", baselines.at(subject.name), tolerances());
+    // A verified solve needs no search for its tolerance.
+    for (const Target& target : targets) {
+      register_case(subject.name + "/verified/" + target.label, subject.verified(), target.error,
+                    INFINITY);
+    }
+    if (is_ordinary(subject.name) || subject.name == "ring") {
+      const Subject model =
+          model_subject(subject.name, subject.name == "ring" ? "indexed-ring" : subject.name);
+      register_calibrated(subject.name + "/model", model.adaptive(), tolerances(), targets[1]);
+    }
   }
   return run(argc, argv);
 }

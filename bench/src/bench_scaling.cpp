@@ -21,9 +21,9 @@ constexpr double accurate = 1e-6;
 
 template <class Equation>
 Truth truth_at_end(const Equation& equation, double t_end) {
-  return {[equation](double t, VectorView<double> x) { equation.exact(t, x); },
-          reference::dimension_of(equation),
-          {t_end}};
+  return {{[equation](double t, VectorView<double> x) { equation.exact(t, x); },
+           reference::dimension_of(equation),
+           {t_end}}};
 }
 
 /// With the default method. If `trimmed`, it asks for the end only, so that the past is dropped.
@@ -119,10 +119,29 @@ void register_delays_and_windows() {
                   at_fixed_steps(subject("delays", equation), truth_at_end(equation, 100), false),
                   1000, accurate);
   }
-  // The time grows with the square: more steps, and more pieces in each window.
+  // In C++ the time grows with the square: more steps, and more pieces in each window.
   for (const int per_window : {4, 12, 40, 120}) {
     register_case(fmt::format("steps per window/integral/{}", per_window),
                   window_subject().fixed(Method()), std::round(per_window * 20 / M_PI), 1e-4);
+  }
+}
+
+/// Both models have the solution sin t.
+void register_model_windows() {
+  const auto solver = [](const std::string& model, double t_end, double max_step) -> Runner {
+    const Subject subject = model_subject(model, model, {{"T", fmt::format("{}", t_end)}});
+    const Truth truth = truth_at_end(reference::Sine<double>(), t_end);
+    return [=](double tolerance, bool measure) {
+      return subject.solve({.rtol = tolerance, .atol = tolerance, .max_step = max_step},
+                           measure ? &truth : nullptr);
+    };
+  };
+  constexpr double tolerance = 1e-8;
+  for (const int count : {10, 100, 1000}) {
+    register_case(fmt::format("steps per window/model/{}", count),
+                  solver("smooth-window", 8, 2.0 / count), tolerance, accurate);
+    register_case(fmt::format("interval/decaying kernel/{}", 2 * count),
+                  solver("decaying-kernel", 2 * count, 0), tolerance, accurate);
   }
 }
 
@@ -151,6 +170,7 @@ int main(int argc, char** argv) {
   register_steps();
   register_dimensions();
   register_delays_and_windows();
+  register_model_windows();
   register_threads();
   return run(argc, argv);
 }

@@ -5,6 +5,7 @@
 
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <map>
@@ -15,9 +16,9 @@ namespace rfde::bench {
 namespace {
 
 Truth make_truth(const std::string& name) {
-  Truth truth = detail::find_truth<double>(reference_problem(name));
+  Truth truth{detail::find_truth<double>(reference_problem(name)), is_ordinary(name)};
   if (!truth.reference.ok()) throw std::runtime_error(name + ": " + truth.reference.description);
-  if (!truth.reference.exact) truth.times = {truth.times.back()};
+  if (!truth.reference.exact && !is_ordinary(name)) truth.times = {truth.times.back()};
   return truth;
 }
 
@@ -51,6 +52,23 @@ void register_lazily(const std::string& name, const Runner& solver,
 
 }  // namespace
 
+double Truth::error(const detail::Path<double>& computed) const {
+  if (!is_relative) return detail::Truth<double>::error(computed);
+  return detail::Truth<double>::error([&](double t, VectorView<double> x) {
+    const Vector<double> wanted = at(t);
+    computed(t, x);
+    for (Index k = 0; k < dimension; ++k)
+      x[k] = wanted[k] + (x[k] - wanted[k]) / std::max(1.0, std::abs(wanted[k]));
+  });
+}
+
+bool is_ordinary(const std::string& problem) {
+  return std::find(ordinary_problems.begin(), ordinary_problems.end(), problem) !=
+         ordinary_problems.end();
+}
+
+double absolute_share(const std::string& problem) { return problem == "hutchinson" ? 1e-12 : 1; }
+
 detail::NamedProblem reference_problem(const std::string& name) {
   const std::string model = RFDE_BENCH_MODELS "/" + name + ".json";
   const std::string& source = std::filesystem::exists(model) ? model : name;
@@ -80,7 +98,7 @@ Calibration calibrate(const Runner& solver, const std::vector<double>& settings,
 }
 
 const std::vector<double>& tolerances() {
-  static const std::vector<double> values = geometric(1e-3, 1e-14, std::pow(10, -0.125), false);
+  static const std::vector<double> values = geometric(1e-2, 1e-14, std::pow(10, -0.125), false);
   return values;
 }
 
@@ -128,10 +146,34 @@ Runner Subject::fixed(const Method& method) const {
 }
 
 Runner Subject::adaptive(const Method& method) const {
-  return [*this, method](double tolerance, bool measure) {
-    return solve({.method = method, .rtol = tolerance, .atol = tolerance},
+  return [*this, method, share = absolute_share(name)](double tolerance, bool measure) {
+    return solve({.method = method, .rtol = tolerance, .atol = share * tolerance},
                  measure ? &truth_of(name) : nullptr);
   };
+}
+
+Runner Subject::verified() const {
+  return [*this, share = absolute_share(name)](double tolerance, bool measure) {
+    return solve({.rtol = tolerance, .atol = share * tolerance, .verify = true},
+                 measure ? &truth_of(name) : nullptr);
+  };
+}
+
+Subject model_subject(const std::string& name, const std::string& model,
+                      const std::vector<std::pair<std::string, std::string>>& parameters) {
+  // A model is loaded only if its case is run.
+  const auto instance = std::make_shared<std::optional<detail::Instance<double>>>();
+  return {name, [=](const Options<>& options, const Truth* truth) {
+            if (!*instance)
+              *instance = reference_problem(model).source->instantiate<double>(
+                  {{parameters.begin(), parameters.end()}});
+            const auto solution = solve(instance->value().problem, options);
+            Outcome outcome{solution.message(), solution.counters().evaluations};
+            if (truth != nullptr && solution.ok())
+              outcome.error =
+                  truth->error([&](double t, VectorView<double> x) { x = solution(t); });
+            return outcome;
+          }};
 }
 
 }  // namespace rfde::bench

@@ -1,9 +1,9 @@
 // What a C++ user would write without a delay solver: Boost.Odeint's dense-output Dormand-Prince
 // method, by the method of steps.
 //
-// It is done with care. f is inlined, a cursor finds the past step, the breaking points of a
-// constant delay are given, and each step's interpolant is stored as five coefficients, made from
-// the stages that Odeint has just computed, without a copy or a further evaluation.
+// It is done with care. f is inlined, a cursor for each read finds the past step, the breaking
+// points of constant delays are given, and each step's interpolant is stored as five coefficients,
+// made from the stages that Odeint has just computed, without a copy or a further evaluation.
 #pragma once
 
 #include <rfde/bench/case.hpp>
@@ -24,7 +24,12 @@ namespace rfde::bench {
 template <class Equation>
 class OdeintBaseline {
   static constexpr bool scalar = Equation::size == 1;
-  using State = std::conditional_t<scalar, double, std::vector<double>>;
+  static constexpr bool fixed = Equation::size != Eigen::Dynamic;
+  using System = std::conditional_t<fixed, std::array<double, std::max(Equation::size, 1)>,
+                                    std::vector<double>>;
+  using State = std::conditional_t<scalar, double, System>;
+  /// f may read the past so often.
+  static constexpr int most_reads = 4;
 
  public:
   explicit OdeintBaseline(const Equation& equation)
@@ -37,13 +42,13 @@ class OdeintBaseline {
   }
 
   /// No step may be longer than the shortest delay. Returns false if f reads inside a step.
-  [[gnu::flatten]] bool solve(double tolerance, double shortest_delay) {
+  [[gnu::flatten]] bool solve(double rtol, double atol, double shortest_delay) {
     namespace odeint = boost::numeric::odeint;
-    auto stepper = odeint::make_dense_output(tolerance, tolerance, shortest_delay,
-                                             odeint::runge_kutta_dopri5<State>());
+    auto stepper =
+        odeint::make_dense_output(atol, rtol, shortest_delay, odeint::runge_kutta_dopri5<State>());
     const auto system = [this](const State& x, State& dx, double t) { evaluate(x, dx, t); };
     State start{};
-    if constexpr (!scalar) start.resize(dimension_);
+    if constexpr (!fixed) start.resize(dimension_);
     equation_.history(facts_.t0, VectorView<double>(data(start), size()));
     front_ = facts_.t0;
     stepper.initialize(start, front_, shortest_delay / 16);
@@ -65,23 +70,7 @@ class OdeintBaseline {
 
   [[nodiscard]] std::size_t evaluations() const { return evaluations_; }
 
-  RFDE_FLAT void value(double t, double* out) {
-    if (t <= facts_.t0) return equation_.history(t, VectorView<double>(out, size()));
-    if (t > front_ + 1e-13 * front_ || starts_.empty()) {
-      overlaps_ = true;
-      std::fill_n(out, size(), 0.0);
-      return;
-    }
-    while (cursor_ + 1 < starts_.size() && t > starts_[cursor_ + 1].t) ++cursor_;
-    while (t < starts_[cursor_].t) --cursor_;
-    const double a = (t - starts_[cursor_].t) * starts_[cursor_].scale;
-    const double b = 1 - a;
-    const Index d = size();
-    const double* r = rows_.data() + cursor_ * piece_size();
-    for (Index k = 0; k < d; ++k) {
-      out[k] = r[k] + a * (r[d + k] + b * (r[2 * d + k] + a * (r[3 * d + k] + b * r[4 * d + k])));
-    }
-  }
+  void value(double t, double* out) { read(t, 0, size(), cursors_[0], out); }
 
  private:
   struct Start {
@@ -93,19 +82,43 @@ class OdeintBaseline {
   struct Past {
     OdeintBaseline& solver;
     const double* present;
+    mutable int reads = 0;
 
     [[nodiscard]] double now(Index i) const { return present[i]; }
     [[nodiscard]] ConstVectorView<double> now() const { return {present, solver.size()}; }
-    RFDE_FLAT double operator()(double s, Index /*component*/) const {
+    RFDE_FLAT double operator()(double s, Index component) const {
       double result = 0;
-      solver.value(s, &result);
+      solver.read(s, component, 1, solver.cursors_[reads++], &result);
       return result;
     }
     ConstVectorView<double> operator()(double s) const {
-      solver.value(s, solver.delayed_.data());
+      solver.read(s, 0, solver.size(), solver.cursors_[reads++], solver.delayed_.data());
       return {solver.delayed_.data(), solver.size()};
     }
   };
+
+  RFDE_FLAT void read(double t, Index first, Index count, std::size_t& cursor, double* out) {
+    if (t <= facts_.t0) {
+      if (count == size()) return equation_.history(t, VectorView<double>(out, size()));
+      equation_.history(t, VectorView<double>(delayed_.data(), size()));
+      std::copy_n(delayed_.data() + first, count, out);
+      return;
+    }
+    if (t > front_ + 1e-13 * front_ || starts_.empty()) {
+      overlaps_ = true;
+      std::fill_n(out, count, 0.0);
+      return;
+    }
+    while (cursor + 1 < starts_.size() && t > starts_[cursor + 1].t) ++cursor;
+    while (t < starts_[cursor].t) --cursor;
+    const double a = (t - starts_[cursor].t) * starts_[cursor].scale;
+    const double b = 1 - a;
+    const Index d = size();
+    const double* r = rows_.data() + cursor * piece_size() + first;
+    for (Index k = 0; k < count; ++k) {
+      out[k] = r[k] + a * (r[d + k] + b * (r[2 * d + k] + a * (r[3 * d + k] + b * r[4 * d + k])));
+    }
+  }
 
   template <class S>
   static auto* data(S& state) {
@@ -115,17 +128,26 @@ class OdeintBaseline {
       return state.data();
     }
   }
-  [[nodiscard]] Index size() const { return scalar ? 1 : dimension_; }
+  [[nodiscard]] Index size() const { return fixed ? Equation::size : dimension_; }
   [[nodiscard]] Index piece_size() const { return 5 * size(); }
 
   /// A breaking point matters up to the method's order.
   [[nodiscard]] std::vector<double> stops() const {
+    constexpr int order = 5;
     std::vector<double> times;
-    for (int k = 1; k <= 5 && !facts_.smooth_start && !facts_.delays.empty(); ++k) {
-      times.push_back(std::min(facts_.t0 + k * facts_.delays[0], facts_.t_end));
-    }
+    if (!facts_.smooth_start) add_sums(facts_.t0, 0, order, times);
+    std::sort(times.begin(), times.end());
     times.push_back(facts_.t_end);
     return times;
+  }
+
+  /// Each sum of up to `terms` delays, from the `first` on, once.
+  void add_sums(double from, std::size_t first, int terms, std::vector<double>& times) const {
+    for (std::size_t k = first; terms > 0 && k < facts_.delays.size(); ++k) {
+      if (from + facts_.delays[k] >= facts_.t_end) continue;
+      times.push_back(from + facts_.delays[k]);
+      add_sums(times.back(), k, terms - 1, times);
+    }
   }
 
   RFDE_FLAT void evaluate(const State& x, State& dx, double t) {
@@ -167,7 +189,7 @@ class OdeintBaseline {
   std::vector<Start> starts_;
   detail::Buffer<double> rows_;
   std::vector<double> delayed_;
-  std::size_t cursor_ = 0;
+  std::array<std::size_t, most_reads> cursors_{};
   double front_ = 0;
   bool overlaps_ = false;
   std::size_t evaluations_ = 0;
@@ -177,9 +199,9 @@ class OdeintBaseline {
 
 template <class Equation>
 Runner odeint_solver(const std::string& problem, const Equation& equation, double shortest_delay) {
-  return [=](double tolerance, bool measure) {
+  return [=, share = absolute_share(problem)](double tolerance, bool measure) {
     OdeintBaseline<Equation> baseline(equation);
-    if (!baseline.solve(tolerance, shortest_delay)) {
+    if (!baseline.solve(tolerance, share * tolerance, shortest_delay)) {
       return Outcome{
           "cannot solve: the delay vanishes, and the method of steps needs a step below it"};
     }

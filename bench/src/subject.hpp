@@ -40,6 +40,7 @@ Subject subject(const std::string& name, const Equation& equation,
   return {name, [problem](const Options<>& options, const Truth* truth) {
             const auto solution = solve(problem, options);
             Outcome outcome{solution.message(), solution.counters().evaluations};
+            if (options.verify && !solution.verified()) outcome.failure = "it is not verified";
             if (truth == nullptr || !solution.ok()) return outcome;
             outcome.error = truth->error([&](double t, VectorView<double> out) {
               if constexpr (Equation::size == 1) {

@@ -3,55 +3,18 @@
 #include <rfde/bench/stiff.hpp>
 #include <rfde/bench/summary.hpp>
 
+#include "best_known.hpp"
+#include "ratios.hpp"
+
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <optional>
 
 namespace rfde::bench {
 namespace {
-
-using detail::Json;
-
-/// A case, by the three parts of its name.
-struct Timing {
-  std::string first, second, third;
-  double seconds = NAN;  ///< NaN if it failed.
-  Json raw;
-  long place = 0;  ///< In the order of registration.
-};
-
-using Timings = std::vector<Timing>;
-using Values = std::vector<std::pair<std::string, double>>;
-
-Timings read(const std::vector<Json>& outputs) {
-  Timings timings;
-  for (const Json& output : outputs) {
-    const auto begin = static_cast<long>(timings.size());
-    for (const Json& entry : output.at("benchmarks")) {
-      if (entry.at("run_type") != "iteration") continue;
-      const std::string name = entry.at("run_name");
-      const std::size_t one = name.find('/');
-      const std::size_t two = name.rfind('/');
-      const double seconds =
-          entry.value("error_occurred", false) ? NAN : entry.at("real_time").get<double>() * 1e-6;
-      const auto same = std::find_if(timings.begin(), timings.end(),
-                                     [&](const Timing& t) { return t.raw["run_name"] == name; });
-      if (same != timings.end()) {
-        same->seconds = std::min(same->seconds, seconds);
-        continue;
-      }
-      timings.push_back({name.substr(0, one), name.substr(one + 1, two - one - 1),
-                         name.substr(two + 1), seconds, entry, entry.value("family_index", 0L)});
-    }
-    std::stable_sort(timings.begin() + begin, timings.end(),
-                     [](const Timing& a, const Timing& b) { return a.place < b.place; });
-  }
-  return timings;
-}
 
 bool has_target(const Timing& timing) { return timing.third.starts_with("1e-"); }
 
@@ -83,7 +46,9 @@ Json case_json(const Timing& timing) {
 Json scaling_json(const Timings& timings) {
   Json all = Json::array();
   for (const Timing& timing : timings) {
-    if (has_target(timing) || timing.first.starts_with("limit")) continue;
+    if (has_target(timing) || timing.first.starts_with("limit") ||
+        timing.first == "solve in a process")
+      continue;
     const std::string name = timing.first + ", " + timing.second;
     auto series =
         std::find_if(all.begin(), all.end(), [&](const Json& s) { return s["name"] == name; });
@@ -93,95 +58,6 @@ Json scaling_json(const Timings& timings) {
   }
   return all;
 }
-
-class Ratios {
- public:
-  using Choice = std::function<bool(const std::string& solver)>;
-
-  explicit Ratios(const Timings& timings) : timings_(timings) {}
-
-  /// For each problem, the best time of the first choice of solvers over that of the second.
-  [[nodiscard]] Values compare(const Choice& above, const Choice& below,
-                               const std::string& error) const {
-    Values values;
-    for (const Timing& timing : timings_) {
-      const bool seen = std::any_of(values.begin(), values.end(),
-                                    [&](const auto& v) { return v.first == timing.first; });
-      if (seen || timing.third != error || !above(timing.second)) continue;
-      values.emplace_back(timing.first,
-                          best(timing.first, above, error) / best(timing.first, below, error));
-    }
-    return values;
-  }
-
-  [[nodiscard]] Values limits() const {
-    Values values;
-    for (const Timing& timing : timings_) {
-      if (timing.first != "limit-rfde") continue;
-      values.emplace_back(timing.second,
-                          timing.seconds / best("limit-hand", named(timing.second), timing.third));
-    }
-    return values;
-  }
-
-  /// The factors between successive points of a series: of the time, or of a counter.
-  [[nodiscard]] Values growth(const std::string& series, const std::string& variant,
-                              const char* counter = nullptr) const {
-    const auto measure = [counter](const Timing& timing) {
-      return counter != nullptr ? timing.raw.value(counter, double{NAN}) : timing.seconds;
-    };
-    Values values;
-    const Timing* last = nullptr;
-    for (const Timing& timing : timings_) {
-      if (timing.first != series || timing.second != variant) continue;
-      if (last != nullptr)
-        values.emplace_back(last->third + " to " + timing.third, measure(timing) / measure(*last));
-      last = &timing;
-    }
-    return values;
-  }
-
-  /// A problem that either side fails on is listed, but has no part in the mean.
-  void add(const std::string& name, const std::string& description, const Values& values,
-           std::optional<double> target = {}, bool at_least = true) {
-    Json each = Json::array();
-    double sum = 0;
-    int count = 0;
-    for (const auto& [problem, value] : values) {
-      each.push_back({{"problem", problem}, {"value", value}});
-      sum += std::isfinite(value) ? std::log(value) : 0;
-      count += std::isfinite(value) ? 1 : 0;
-    }
-    if (count == 0) return;
-    const double mean = std::exp(sum / count);
-    json.push_back({{"name", name},
-                    {"description", description},
-                    {"value", mean},
-                    {"target", target ? Json(*target) : Json()},
-                    {"at_least", at_least},
-                    {"met", target ? Json(at_least ? mean >= *target : mean <= *target) : Json()},
-                    {"per_problem", each}});
-  }
-
-  static Choice named(const std::string& name) {
-    return [name](const std::string& solver) { return solver == name; };
-  }
-
-  Json json = Json::array();
-
- private:
-  [[nodiscard]] double best(const std::string& first, const Choice& choice,
-                            const std::string& third) const {
-    double least = NAN;
-    for (const Timing& timing : timings_) {
-      if (timing.first == first && timing.third == third && choice(timing.second))
-        least = std::fmin(least, timing.seconds);
-    }
-    return least;
-  }
-
-  const Timings& timings_;
-};
 
 void add_method_ratios(Ratios& ratios) {
   const auto kind = [](bool two_step) -> Ratios::Choice {
@@ -224,27 +100,104 @@ void add_method_ratios(Ratios& ratios) {
   }
 }
 
+Values among(Values values, bool ordinary) {
+  std::erase_if(values, [&](const auto& value) { return is_ordinary(value.first) != ordinary; });
+  return values;
+}
+
+Values against_rfde(const Ratios& ratios, const std::string& solver, const std::string& error) {
+  return ratios.compare(Ratios::named(solver), Ratios::named("rfde"), error);
+}
+
+void add_odeint_ratios(Ratios& ratios) {
+  constexpr std::array on_reference_problems{1.0, 1.5, 3.5};
+  constexpr std::array on_ordinary_models{1.0, 1.5, 3.0};
+  Values worst;
+  for (const bool ordinary : {false, true}) {
+    for (std::size_t k = 0; k < targets.size(); ++k) {
+      const std::string error = targets[k].label;
+      const Values values = among(against_rfde(ratios, "odeint", error), ordinary);
+      ratios.add(fmt::format("odeint / rfde, {}{}", ordinary ? "ordinary, " : "", error),
+                 fmt::format("Time of odeint over that of adaptive rfde on the {}, at the error {}",
+                             ordinary ? "ordinary models" : "reference problems", error),
+                 values, ordinary ? on_ordinary_models[k] : on_reference_problems[k]);
+      for (const auto& [problem, value] : values) {
+        if (std::isfinite(value) && (worst.empty() || value < worst[0].second))
+          worst = {{fmt::format("{} at {}", problem, error), value}};
+      }
+    }
+  }
+  ratios.add("odeint / rfde, worst case",
+             "Time of odeint over that of adaptive rfde, where that is least", worst, 0.6);
+}
+
 void add_peer_ratios(Ratios& ratios) {
-  const auto add = [&](const std::string& peer, const std::string& error,
-                       std::optional<double> target) {
-    ratios.add(peer + " / rfde, " + error,
-               "Time of " + peer + " over that of adaptive rfde, at the error " + error,
-               ratios.compare(Ratios::named(peer), Ratios::named("rfde"), error), target);
-  };
-  add("odeint", "1e-6", 1.5);
-  add("odeint", "1e-10", 3);
-  add("dede", "1e-6", std::nullopt);
-  add("dede", "1e-10", 10);
-  add("jitcdde", "1e-6", std::nullopt);
-  add("jitcdde", "1e-10", std::nullopt);
+  for (const std::string peer : {"dede", "jitcdde"}) {
+    for (const Target& target : targets) {
+      ratios.add(fmt::format("{} / rfde, {}", peer, target.label),
+                 fmt::format("Time of {}{} over that of adaptive rfde, at the error {}", peer,
+                             peer == "dede" ? ", less its call overhead," : "", target.label),
+                 against_rfde(ratios, peer, target.label));
+    }
+  }
+  for (const Target& target : targets) {
+    ratios.add(fmt::format("verified / rfde, {}", target.label),
+               fmt::format("Time of a verified solve at the tolerance {} over that of a single "
+                           "solve that just reaches this error",
+                           target.label),
+               against_rfde(ratios, "verified", target.label));
+  }
   for (const Target& target : targets) {
     ratios.add(fmt::format("rfde / explicit, {}", target.label),
-               fmt::format("Time of rfde with no method named over that with its explicit method "
+               fmt::format("Time of rfde with no method named over that with its method of order 8 "
                            "named, at the error {}",
                            target.label),
                ratios.compare(Ratios::named("rfde"), Ratios::named("explicit"), target.label), 1.05,
                false);
   }
+}
+
+void add_evaluation_ratios(const Timings& timings, Ratios& ratios) {
+  for (std::size_t k = 0; k < targets.size(); ++k) {
+    const std::string error = targets[k].label;
+    Values values;
+    for (const BestKnown& known : best_known) {
+      for (const Timing& timing : timings) {
+        if (timing.first == known.problem && timing.second == "rfde" && timing.third == error &&
+            known.evaluations[k] > 0)
+          values.emplace_back(known.problem,
+                              timing.raw.value("evaluations", double{NAN}) / known.evaluations[k]);
+      }
+    }
+    ratios.add(
+        "evaluations / best known, " + error,
+        "Evaluations of rfde over the fewest that another code is known to need, at the error " +
+            error,
+        values);
+  }
+}
+
+void add_model_ratios(Ratios& ratios) {
+  const Values models = against_rfde(ratios, "model", targets[1].label);
+  ratios.add("model / compiled",
+             "Time of an ordinary model from a file over that with its f compiled",
+             among(models, true), 1.5, false);
+  ratios.add("indexed ring / compiled",
+             "Time of the indexed ring from a file over that with its f compiled",
+             among(models, false), 2, false);
+  const auto turn = [&](const char* number) {
+    return ratios.best(
+        "solve in a process", [](const std::string&) { return true; }, number);
+  };
+  constexpr double millisecond = 1e-3;
+  ratios.add("first solve, extra ms",
+             "Time that the first solve in a process takes more than the second, over 1 ms",
+             {{"milliseconds", (turn("1") - turn("2")) / millisecond}}, 1, false);
+  ratios.add("10 × steps in a window", "Time for ten times the steps in a model's window",
+             ratios.growth("steps per window", "model"), 20, false);
+  ratios.add("10 × interval, decaying kernel",
+             "Time for ten times the interval with an infinite window",
+             ratios.growth("interval", "decaying kernel"), 15, false);
 }
 
 void add_stiff_ratios(Ratios& ratios) {
@@ -288,7 +241,10 @@ Json summarise(const std::vector<Json>& outputs) {
   const Timings timings = read(outputs);
   Ratios ratios(timings);
   add_method_ratios(ratios);
+  add_odeint_ratios(ratios);
   add_peer_ratios(ratios);
+  add_evaluation_ratios(timings, ratios);
+  add_model_ratios(ratios);
   add_stiff_ratios(ratios);
   add_scaling_ratios(ratios);
   Json cases = Json::array();
@@ -299,10 +255,12 @@ Json summarise(const std::vector<Json>& outputs) {
 }
 
 std::string ratios_text(const Json& summary) {
-  std::string text = "Ratios of times, as geometric means. A failed case counts in no mean.\n";
+  std::string text = "Ratios, as geometric means. A failed case counts in no mean.\n";
   for (const Json& ratio : summary.at("ratios")) {
     text += fmt::format("\n{:<38}{:>8.2f}", ratio["name"].get<std::string>(),
                         ratio["value"].get<double>());
+    if (ratio["per_problem"].size() > 2)
+      text += fmt::format("   median {:.2f}", ratio["median"].get<double>());
     if (!ratio["target"].is_null()) {
       text +=
           fmt::format("   target {} {:g}: {}", ratio["at_least"].get<bool>() ? "≥" : "≤",

@@ -1,5 +1,6 @@
 // The benchmarks' own logic: calibration and ratios. Nothing here is timed.
 #include <rfde/bench/case.hpp>
+#include <rfde/bench/subjects.hpp>
 #include <rfde/bench/summary.hpp>
 #include <rfde/detail/child_process.hpp>
 
@@ -36,11 +37,31 @@ TEST(Bench, RatiosAreGeometricMeansOfLeastTimesWithoutFailedCases) {
   add("c/rfde/1e-10", 1);
   add("c/odeint/1e-10", 0);
   const Json summary = summarise({Json{{"benchmarks", cases}}});
-  ASSERT_EQ(summary["ratios"].size(), 1U);
+  ASSERT_EQ(summary["ratios"].size(), 2U);
+  EXPECT_EQ(summary["ratios"][0]["least"], 2);
+  EXPECT_EQ(summary["ratios"][0]["greatest"], 4);
+  EXPECT_EQ(summary["ratios"][1]["per_problem"][0]["problem"], "a at 1e-10");
   EXPECT_NEAR(summary["ratios"][0]["value"].get<double>(), std::sqrt(8), 1e-12);
   EXPECT_EQ(summary["ratios"][0]["met"], false);
   EXPECT_EQ(summary["cases"][5]["status"], "failed");
   EXPECT_NE(ratios_text(summary).find("c failed"), std::string::npos);
+}
+
+TEST(Bench, EachCompiledEquationIsItsModelFile) {
+  const std::vector<Subject> subjects = ordinary_subjects();
+  ASSERT_EQ(subjects.size(), ordinary_problems.size());
+  for (const Subject& subject : subjects) {
+    ASSERT_TRUE(is_ordinary(subject.name));
+    const auto model = reference_problem(subject.name).source->instantiate<double>();
+    const Options<> options{.rtol = 1e-11, .atol = 1e-11 * absolute_share(subject.name)};
+    const auto solution = solve(model.problem, options);
+    ASSERT_TRUE(solution.ok()) << subject.name;
+    const Truth truth{{[&](double t, VectorView<double> x) { x = solution(t); }, solution(0).size(),
+                       detail::equally_spaced(0.0, model.problem.t_end, 20)}};
+    const Outcome outcome = subject.solve(options, &truth);
+    EXPECT_EQ(outcome.failure, "") << subject.name;
+    EXPECT_LT(outcome.error, 1e-6) << subject.name;
+  }
 }
 
 TEST(Bench, TheReportHasStandardOutputToItselfIfItGoesThere) {

@@ -16,8 +16,8 @@ struct MethodData;
 /// Copies are cheap, and any number of threads may share one.
 class Method {
  public:
-  /// The default method, `tsglm8-opt`. An adaptive solve changes from it to an implicit method and
-  /// back wherever that is cheaper, which it does for no method that was named.
+  /// The default method, `tsglm8-opt`. An adaptive solve changes from it to a lower order or to an
+  /// implicit method wherever that is cheaper, which it does for no method that was named.
   Method();
   /// A method of the catalogue. Throws std::invalid_argument for an unknown name.
   explicit Method(std::string_view name);

@@ -54,7 +54,8 @@ class Solution {
   [[nodiscard]] const std::vector<BreakingPoint<T>>& breaking_points() const {
     return record_.breaks;
   }
-  /// When a solve with no method named changed to an implicit method, and back.
+  /// When a solve with no method named changed its method. The first change is at t0 if the solve
+  /// did not begin with `Method()`.
   [[nodiscard]] const std::vector<MethodChange<T>>& method_changes() const {
     return record_.method_changes;
   }

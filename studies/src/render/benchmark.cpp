@@ -28,13 +28,9 @@ std::string description_of(const Field& ratio) {
 }
 
 void add_ratios(const Fields& ratios, Content& content) {
-  Table table{"Ratios of times: geometric means over the problems of one run.",
-              {"ratio", "value", "target", "met"}};
-  Figure figure{"ratios",
-                "",
-                "Ratios of times from one run, with their targets.",
-                {"ratio of times", true},
-                {}};
+  Table table{"Ratios: geometric means over the problems of one run.",
+              {"ratio", "value", "median", "range", "target", "met"}};
+  Figure figure{"ratios", "", "Ratios from one run, with their targets.", {"ratio", true}, {}};
   figure.curves = {{"one problem", Curve::Look::ticks},
                    {"target", Curve::Look::bars},
                    {"mean", Curve::Look::marks}};
@@ -42,7 +38,11 @@ void add_ratios(const Fields& ratios, Content& content) {
     const bool judged = !ratio["met"].is_null();
     const bool met = ratio["met"].is_true();
     const std::string value = general(ratio["value"].number(), 3);
-    table.rows.push_back({ratio["name"].text(), value, target_text(ratio),
+    const bool has_spread = ratio["least"].number() < ratio["greatest"].number();
+    const auto spread = [&](const char* key) { return general(ratio[key].number(), 3); };
+    table.rows.push_back({ratio["name"].text(), value, has_spread ? spread("median") : no_value,
+                          has_spread ? spread("least") + " to " + spread("greatest") : no_value,
+                          target_text(ratio),
                           !judged ? no_value
                           : met   ? "yes"
                                   : "no"});

@@ -169,14 +169,10 @@ Json events_json(const std::vector<EventRow>& events) {
 
 Json solve_body(const SolveResult& result, const Request& request,
                 const std::vector<std::size_t>& rows) {
-  Json body{{"method", request.methods.front().label},
-            {"problem", request.problems.front().label},
-            {"status", result.status},
-            {"message", result.message},
-            {"evaluations", result.evaluations},
-            {"steps", result.steps},
-            {"rejected", result.rejected},
-            {"t_end", result.t_end}};
+  Json body{{"method", result.first_method},     {"problem", request.problems.front().label},
+            {"status", result.status},           {"message", result.message},
+            {"evaluations", result.evaluations}, {"steps", result.steps},
+            {"rejected", result.rejected},       {"t_end", result.t_end}};
   add_newton_work(body, result.newton);
   body["method_changes"] = Json::array();
   for (const MethodChange<double>& change : result.method_changes)

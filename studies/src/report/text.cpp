@@ -5,10 +5,12 @@
 #include <rfde/detail/registry.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 namespace rfde::detail {
 namespace {
@@ -104,6 +106,11 @@ std::string method_changes_text(const Json& report) {
   // A relaxation oscillation changes twice in every period.
   constexpr std::size_t most_shown = 6;
   const Json changes = report.value("method_changes", Json::array());
+  if (changes.size() > 1 && report.value("factorisations", Json(0)) == 0) {
+    std::set<std::string> methods{cell(report.at("method"))};
+    for (const Json& change : changes) methods.insert(cell(change.at("method")));
+    return fmt::format("{} changes of order, among {}\n", changes.size(), fmt::join(methods, ", "));
+  }
   std::string text;
   for (std::size_t i = 0; i < std::min(changes.size(), most_shown); ++i) {
     text += fmt::format("changed to {} at t = {}\n", cell(changes[i].at("method")),

@@ -127,7 +127,7 @@ Truth<T> numerical_reference(const NamedProblem& problem) {
                                 text(tolerances[0]) +
                                 "; its error is estimated as its distance from a run at " +
                                 text(tolerances[1])};
-  if (!solutions[0]->method_changes().empty())
+  if (solutions[0]->counters().factorisations > 0)
     truth.reference.description += "; both take implicit steps where the problem is stiff";
   for (const auto& solution : solutions) {
     if (solution->ok()) continue;

@@ -74,8 +74,14 @@ SolveResult solve_in(const Request& request) {
   result.steps = solution.counters().steps;
   result.rejected = solution.counters().rejected;
   result.newton = {solution.counters().jacobians, solution.counters().factorisations};
-  for (const MethodChange<T>& change : solution.method_changes())
-    result.method_changes.push_back({static_cast<double>(change.t), change.method});
+  result.first_method = request.methods.front().label;
+  for (const MethodChange<T>& change : solution.method_changes()) {
+    if (change.t == instance.problem.t0) {
+      result.first_method = change.method;
+    } else {
+      result.method_changes.push_back({static_cast<double>(change.t), change.method});
+    }
+  }
   for (const BreakingPoint<T>& point : solution.breaking_points()) {
     if (result.breaking_points.size() == most_breaking_points) break;
     result.breaking_points.emplace_back(static_cast<double>(point.t), point.order);

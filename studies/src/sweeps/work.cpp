@@ -39,9 +39,10 @@ void judge_by_tolerance(Series& series) {
                                            std::not_equal_to<>()) != tolerances.end();
   const Line line = distinct ? fit_line(tolerances, errors) : Line{};
   const bool falls = line.slope > std::max(0.2, line.uncertainty) && tolerances.size() >= 3;
-  withhold_order(series, Verdict::inconclusive,
-                 falls ? "the error falls with the tolerance, but the mean step shows no order"
-                       : "too few errors fall with the tolerance");
+  std::string note = falls ? "the error falls with the tolerance, but the mean step shows no order"
+                           : "too few errors fall with the tolerance";
+  if (!one_method) note += "; no method was named, and the solver has chosen among several";
+  withhold_order(series, Verdict::inconclusive, note);
   if (falls) series.verdict = Verdict::converges;
 }
 

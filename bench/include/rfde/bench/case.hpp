@@ -25,7 +25,17 @@ struct Target {
   const char* label;
 };
 
-inline constexpr std::array<Target, 2> targets{{{1e-6, "1e-6"}, {1e-10, "1e-10"}}};
+inline constexpr std::array<Target, 3> targets{{{1e-3, "1e-3"}, {1e-6, "1e-6"}, {1e-10, "1e-10"}}};
+
+/// The models of bench/models that stand beside the six reference problems.
+inline constexpr std::array ordinary_problems{"hutchinson",     "kermack",     "kuramoto",
+                                              "lang-kobayashi", "short-delay", "three-delays",
+                                              "wille-baker"};
+
+bool is_ordinary(const std::string& problem);
+
+/// atol over rtol, for every solver. It is 1 unless the solution falls very near 0.
+double absolute_share(const std::string& problem);
 
 struct Outcome {
   std::string failure;  ///< Empty if the solve reached its end.
@@ -37,13 +47,18 @@ struct Outcome {
 /// Solves at a setting, which is a tolerance or a number of steps. Timed runs do not measure.
 using Runner = std::function<Outcome(double setting, bool measure)>;
 
-using Truth = detail::Truth<double>;
+struct Truth : detail::Truth<double> {
+  /// The error of a component that is larger than 1 counts in proportion to it.
+  bool is_relative = false;
+
+  [[nodiscard]] double error(const detail::Path<double>& computed) const;
+};
 
 /// A problem of the catalogue, or a model of bench/models.
 detail::NamedProblem reference_problem(const std::string& name);
 
-/// That of the studies. Without a closed form it is sampled at the end only, which is where the
-/// established codes were measured.
+/// That of the studies. A reference problem without a closed form is sampled at the end only,
+/// and the errors of an ordinary model are relative. So the established codes were measured.
 const Truth& truth_of(const std::string& problem);
 
 struct Calibration {
@@ -54,7 +69,7 @@ struct Calibration {
 /// The first of the settings, from cheap to dear, that reaches the error by the studies' rule.
 Calibration calibrate(const Runner& solver, const std::vector<double>& settings, double error);
 
-/// From 1e-3 to 1e-14, and from 2 to 2²⁰, both in small geometric steps.
+/// From 1e-2 to 1e-14, and from 2 to 2²⁰, both in small geometric steps.
 const std::vector<double>& tolerances();
 const std::vector<double>& step_counts();
 

@@ -17,8 +17,15 @@ struct Subject {
 
   [[nodiscard]] Runner fixed(const Method& method) const;
   [[nodiscard]] Runner adaptive(const Method& method = {}) const;
+  [[nodiscard]] Runner verified() const;
 };
 
+/// A model file in the place of a compiled f.
+Subject model_subject(const std::string& name, const std::string& model,
+                      const std::vector<std::pair<std::string, std::string>>& parameters = {});
+
+/// In the order of `ordinary_problems`.
+std::vector<Subject> ordinary_subjects();
 /// The six problems on which established codes were measured.
 std::vector<Subject> peer_subjects();
 /// Those, and one for each kind of delay that they lack.

@@ -129,6 +129,7 @@ struct SolveResult {
   std::size_t rejected = 0;
   NewtonWork newton;
   std::vector<std::pair<double, int>> breaking_points;
+  std::string first_method;
   std::vector<MethodChange<double>> method_changes;
   std::optional<std::vector<EventRow>> events;  ///< None if the problem has none.
 };
