@@ -54,9 +54,9 @@ TEST(ModelJacobian, AgreesWithDifferencesOnRandomModels) {
   std::mt19937 random(12);
   for (int trial = 0; trial < 60; ++trial) {
     std::vector<std::string> made;
-    const std::string x = random_expression(random, 3, made);
-    const std::string y = random_expression(random, 3, made);
-    const std::string z = random_expression(random, 2, made);
+    const std::string x = random_term(random, 3, made);
+    const std::string y = random_term(random, 3, made);
+    const std::string z = random_term(random, 2, made);
     SCOPED_TRACE(testing::Message() << x << "; " << y << "; " << z);
     expect_derivative(three_equations(x, y, z), uniform(random, 0.5, 2), 1e-6);
   }

@@ -33,9 +33,9 @@ TEST(Plan, AgreesWithTheInterpreterOnRandomModels) {
   std::mt19937 random(14);
   for (int trial = 0; trial < 150; ++trial) {
     std::vector<std::string> made;
-    const std::string x = random_expression(random, 3, made);
-    const std::string y = random_expression(random, 3, made);
-    const std::string z = random_expression(random, trial % 3, made);
+    const std::string x = random_term(random, 3, made);
+    const std::string y = random_term(random, 3, made);
+    const std::string z = random_term(random, trial % 3, made);
     expect_same_slopes(
         model_text({{"x", x, "sin(t)"}, {"y", y, "cos(2*t)/2"}, {"z", z, "1 + t/5"}}, 2),
         uniform(random, 0.5, 2));
@@ -48,7 +48,7 @@ TEST(Plan, AgreesWithTheInterpreterAcrossAnIndex) {
   for (const int n : {1, 2, 3, 7, 8, 9, 31, 64, 255, 257}) {
     for (int trial = 0; trial < 8; ++trial) {
       std::vector<std::string> made;
-      const std::string expression = random_expression(random, 1 + trial % 3, made);
+      const std::string expression = random_term(random, 1 + trial % 3, made);
       expect_same_slopes(ring_of(expression, n), uniform(random, 0.5, 2));
     }
   }

@@ -8,7 +8,7 @@
 namespace rfde::detail {
 
 /// Each # is an expression. All are defined for all values.
-inline std::string random_expression(std::mt19937& random, int depth,
+inline std::string random_term(std::mt19937& random, int depth,
                                      std::vector<std::string>& made) {
   static const std::vector<std::string> leaves{"x",          "y",      "z",   "x(t - 1)",
                                                "y(t - 0.3)", "z(t/2)", "t/3", "0.7"};
@@ -52,7 +52,7 @@ inline std::string random_expression(std::mt19937& random, int depth,
   if (!made.empty() && random() % 5 == 0) return made[random() % made.size()];
   std::string result = "(";
   for (const char c : forms[random() % forms.size()])
-    result += c == '#' ? random_expression(random, depth - 1, made) : std::string(1, c);
+    result += c == '#' ? random_term(random, depth - 1, made) : std::string(1, c);
   result += ')';
   if (depth < 3) made.push_back(result);
   return result;

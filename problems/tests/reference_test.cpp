@@ -22,8 +22,9 @@ std::string mismatch(const Instance<Quad>& instance) {
   for (int k = 1; k < 5; ++k) {
     if (!instance.problem.delays.empty()) kinks.push_back(k * instance.problem.delays.back());
   }
-  return solution_mismatch(instance.problem, instance.exact, kinks, 1e-25,
-                           instance.problem.components)
+  DynamicProblem<Quad> problem = instance.problem;
+  if (problem.history_derivative) problem.history_derivative = instance.exact_derivative;
+  return solution_mismatch(problem, instance.exact, kinks, 1e-25, problem.components)
       .value_or("");
 }
 

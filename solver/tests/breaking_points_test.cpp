@@ -16,7 +16,7 @@ DynamicProblem<double> growth(double delay, double t_end, bool declared) {
 
 TEST(BreakingPoints, PropagateWithTheirOrderUpToTheMethods) {
   for (const bool declared : {true, false}) {
-    const auto solution = solve(growth(1, 10, declared), within(1e-10));
+    const auto solution = solve(growth(1, 10, declared), within(1e-13));
     const auto& points = solution.breaking_points();
     ASSERT_EQ(points.size(), 7U) << declared;
     for (int k = 1; k <= 7; ++k) {

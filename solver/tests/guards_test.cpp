@@ -121,7 +121,9 @@ TEST(Property, AnEndOnARisingFlankIsNoBlowUp) {
     if (draw.coin()) options.output_times = {end};
     const auto solution = solve(problem, options);
     ASSERT_TRUE(solution.ok()) << trial << ": " << solution.message();
-    EXPECT_NEAR(std::log(solution(end)[0]), a * (1 - std::cos(end)), 0.5) << trial;
+    // The errors of all steps may have one sign.
+    const double summed = options.rtol[0] * static_cast<double>(solution.counters().steps);
+    EXPECT_NEAR(std::log(solution(end)[0]), a * (1 - std::cos(end)), summed) << trial;
   }
 }
 

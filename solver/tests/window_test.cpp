@@ -116,7 +116,7 @@ TEST(Window, RoundingNoiseIsNoCauseForDoubt) {
 TEST(Window, EndsMakeBreakingPointsTwoOrdersUp) {
   const auto solution = solve(
       equation([](double t, const X& x) { return -x.integral(t - 1, t)[0]; }, constant(1), 0, 5),
-      within(1e-9));
+      within(1e-12));
   ASSERT_EQ(solution.breaking_points().size(), 3U);
   EXPECT_NEAR(solution.breaking_points()[1].t, 2, 1e-3);
   EXPECT_EQ(solution.breaking_points()[1].order, 5);

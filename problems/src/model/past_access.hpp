@@ -101,7 +101,8 @@ class PastAccess {
   [[gnu::noinline]] void read_shifted(T delay, Index first, Index count, T* out) const {
     const T s = t() - delay;
     const T shift = (t() - s) - delay;
-    const Source<T> source = past_.find(s, count == 1 ? first : all_components);
+    // Inside the step, a single component would come without its slope.
+    const Source<T> source = past_.find(s, count == 1 && s < reader().past().t0() ? first : all_components);
     if (source.degree <= Source<T>::state) {
       std::copy_n((source.degree == Source<T>::state ? source.rows : past_.now_) + first, count,
                   out);

@@ -178,7 +178,7 @@ class EventSearch {
     intervals_ = 0;
     latest_zero_ = std::max(latest_zero_, time);
     if (!track.fires(event.direction)) {
-      track.pass(after.value);
+      track.pass(time, after.value);
       return true;
     }
     track.fire(time, probe_.noise(event, time), std::abs(after.value - before.value),

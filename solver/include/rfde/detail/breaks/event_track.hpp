@@ -48,8 +48,9 @@ class EventTrack {
     return Sample::plain;
   }
 
-  /// After a zero that does not fire. A function that is exactly zero there may stay so.
-  void pass(double value) {
+  /// After a zero at t that does not fire. A function that is exactly zero there may stay so.
+  void pass(const T& t, double value) {
+    passed_at_ = t;
     side_ = -side_;
     rests_ = value == 0;
     is_fading_ = is_armed_ = false;
@@ -77,6 +78,11 @@ class EventTrack {
     last_peak_ = std::exchange(peak_, 0);
   }
 
+  /// The solve has stopped a few roundings of t after the zero, where the function has this value.
+  void overshoot(double value) {
+    if (2 * std::abs(value) * small < last_peak_) band_ = std::max(band_, 2 * std::abs(value));
+  }
+
   /// A reset has given the function this value. Returns whether that has carried it across zero;
   /// the side is then still the old one, and pass() or fire() must follow.
   bool jump(double value) {
@@ -85,9 +91,12 @@ class EventTrack {
     return false;
   }
 
-  /// Another event has fired at once, as the two of a relay do. So the function may have come back
-  /// unseen, and to leave on the far side fires again.
-  void arm() { is_armed_ = true; }
+  /// Another event has fired. If this function has been zero since `recently`, as with the two
+  /// events of a relay, it may have come back unseen, and to leave on the far side is a zero again.
+  void arm(const T& recently) {
+    if (rests_ && passed_at_ >= recently && passed_at_ > since_) origin_ = side_;
+    is_armed_ = is_armed_ || std::max(since_, passed_at_) >= recently;
+  }
 
  private:
   /// One time or size is small beside another if the ratio is above this.
@@ -111,6 +120,7 @@ class EventTrack {
   bool is_armed_ = false;
   double band_;
   T since_;
+  T passed_at_ = -infinity<T>();
   double peak_ = 0;  ///< The largest magnitude since then.
   double last_peak_ = 0;
   T last_gap_{0};

@@ -121,6 +121,7 @@ class EventHandler {
     T* state = state_[0];
     copy_row(step_.y(), d, state);
     search_.probe().rest_at(state);
+    if (event.when) search_.track(k).overshoot(search_.probe()(event, step_.t()));
     if (const Fault<T> fault = search_.probe().reset(event, margin(), state))
       return explain({fault.cause, {k, step_.t()}, fault});
     if (!all_finite(state, d)) {
@@ -147,7 +148,7 @@ class EventHandler {
       const double value = probe(event, t);
       if (std::isnan(value)) continue;
       if (!track.jump(value)) {
-        if (is_located && !fired_[k] && t - track.since() <= instant * margin()) track.arm();
+        if (is_located && !fired_[k]) track.arm(t - instant * margin());
         continue;
       }
       const bool counts = !fired_[k] && track.fires(event.direction);
@@ -157,7 +158,7 @@ class EventHandler {
         due_.push_back(k);
         continue;
       }
-      track.pass(value);
+      track.pass(t, value);
       if (!counts || !EventSearch<T>::is_active(event) || has_warned_[k]) continue;
       has_warned_[k] = true;
       if (++warnings_ > most_warnings) continue;

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 namespace rfde::detail {
@@ -35,6 +36,12 @@ class Tightening {
                           : std::pow(error_share, 1.0 / order_);
   }
 
+  /// The order never falls from one solve to the next. A sensitive problem gets the highest, since
+  /// shorter steps would gain too little where something other than the tolerance sets them.
+  [[nodiscard]] std::size_t least_rank(const Record<T>& last) const {
+    return is_sensitive() ? designed_methods.size() - 1 : last.cautions.highest_rank;
+  }
+
   /// Whether the error of the present solve may be mostly rounding, which no tolerance lessens.
   [[nodiscard]] bool is_rounded(const Record<T>& record) const {
     // Steps that are far shorter than the tolerance asks may be at the rounding level at any rtol.
@@ -46,7 +53,8 @@ class Tightening {
   /// Whether the last two solves both had the least rtol.
   [[nodiscard]] bool exhausted() const { return loosest() / previous_factor_ <= least_rtol(); }
 
-  /// After each solve. One that got further than all before is the measure of the work.
+  /// After each solve. One that got further than all before is the measure of the work, and so is
+  /// the first that has kept all components in view.
   void account(const Record<T>& record, bool got_further) {
     const std::vector<bool>& hidden = record.cautions.hidden;
     hidden_.resize(std::max(hidden_.size(), hidden.size()));
@@ -57,7 +65,8 @@ class Tightening {
     spent_ += evaluations;
     last_cost_ = static_cast<double>(evaluations);
     const std::size_t most = record.cautions.is_stiff ? most_stiff_work : most_work;
-    if (got_further) allowed_ = std::max(allowed_, most * evaluations);
+    const bool is_first_in_view = hidden.empty() && !std::exchange(has_seen_all_, true);
+    if (got_further || is_first_in_view) allowed_ = std::max(allowed_, most * evaluations);
   }
   [[nodiscard]] std::size_t spent() const { return spent_; }
 
@@ -167,6 +176,7 @@ class Tightening {
   Tolerance rtol_;
   Tolerance atol_;
   std::vector<bool> hidden_;  ///< In any solve so far.
+  bool has_seen_all_ = false;
   int order_;
   double factor_ = 1;
   double previous_factor_ = 1;

@@ -84,7 +84,7 @@ class VerifiedDriver {
     Pace<T> pace;
     Pace<T> followed = last != nullptr && last->record.outcome.ok() ? last->pace : Pace<T>();
     Round<T> round{&followed, tightening_.step_share(), &pace};
-    if (last != nullptr) round.least_rank = last->record.cautions.highest_rank;
+    if (last != nullptr) round.least_rank = tightening_.least_rank(last->record);
     // After a failure, nothing is known of the work that the rest of the interval takes.
     if (last != nullptr && last->record.outcome.ok())
       round.most_evaluations = tightening_.most_evaluations();

@@ -121,8 +121,8 @@ class StageEquations {
       // A component that starts from zero has no size but that of its correction.
       const double own = static_cast<double>(epsilon<T>()) * move;
       change.size = std::max(change.size, move / (units_[k] + own));
-      change.in_noise =
-          std::max(change.in_noise, move / (tolerances_[k] + most_roundings * noise_[k] + own));
+      const double noise = most_roundings * noise_[k] + polynomial_noise(k);
+      change.in_noise = std::max(change.in_noise, move / (tolerances_[k] + noise + own));
     }
     return change;
   }
@@ -157,6 +157,8 @@ class StageEquations {
   /// The sums of a stage round a few times, and a polynomial of high degree a thousand times.
   static constexpr double usual_roundings = 2;
   static constexpr double most_roundings = 1000;
+  /// Of its largest coefficients, which are sums themselves.
+  static constexpr int polynomial_roundings = 16;
   static constexpr double least_unit = 1e-290;
   static constexpr double unchanged = 0.1;
 
@@ -164,6 +166,21 @@ class StageEquations {
     double size = 0;
     for (int i = 0; i < stages; ++i) size = std::max(size, std::abs(rows[i * d_ + k]));
     return size;
+  }
+
+  /// What rounding leaves in a read inside the step. Where the step does not resolve the solution,
+  /// the coefficients of its polynomial are far larger than its values.
+  [[nodiscard]] double polynomial_noise(Index k) const {
+    if (tolerances_[k] > 0) return 0;
+    const Table<T>& table = step_.table();
+    T sum = 0;
+    for (int power = 0; power < table.degree; ++power) {
+      T coefficient = 0;
+      for (const int j : table.used[table.stages])
+        coefficient += table.weight(table.stages, j)[power] * step_.slope(j)[k];
+      sum += magnitude(coefficient);
+    }
+    return static_cast<double>(polynomial_roundings * epsilon<T>() * step_.h() * sum);
   }
 
   /// Cancellation inside f can make it flat on a tiny scale, which looks the same. But then a move
