@@ -8,17 +8,20 @@
 
 #include <algorithm>
 #include <array>
-#include <limits>
 
 namespace rfde::detail {
 
-/// The rank of the cheapest, from `least` on, for a wave of this size. No step may cover more than
-/// that angle.
-inline std::size_t cheapest_rank(double size, std::size_t least,
-                                 double longest = std::numeric_limits<double>::infinity()) {
+/// What a step counts for, in evaluations. At one tolerance the lower orders take more steps, whose
+/// errors add up to more, so they must be cheaper by a margin.
+inline double step_price(std::size_t rank) {
+  constexpr double margin = 1.1;
+  return designed_methods[rank].stages * (rank + 1 < designed_methods.size() ? margin : 1);
+}
+
+/// The rank of the cheapest, from `least` on, for a wave of this size.
+inline std::size_t cheapest_rank(double size, std::size_t least) {
   const auto cost = [&](std::size_t rank) {
-    return designed_methods[rank].stages /
-           std::min(longest, reach(designed_methods[rank].order, size));
+    return step_price(rank) / reach(designed_methods[rank].order, size);
   };
   std::size_t best = least;
   for (std::size_t rank = least + 1; rank < designed_methods.size(); ++rank) {
@@ -68,13 +71,13 @@ class OrderChoice {
       return h;
     };
     const auto cost = [&](std::size_t rank) {
-      return designed_methods[rank].stages / step_of(rank);
+      return step_price(rank) / step_of(rank);
     };
     std::size_t best = rank_;
     for (std::size_t rank = limits.rate > 0 ? 0 : least_; rank <= most_; ++rank) {
       if (cost(rank) < cost(best)) best = rank;
     }
-    if (!(cost(best) * least_gain < cost(rank_))) best = rank_;
+    if (!(cost(best) * (best < rank_ ? least_gain_down : least_gain) < cost(rank_))) best = rank_;
     period_ = best == rank_ ? std::min(2 * period_, longest_period) : shortest_period;
     due_steps_ = step_.past().steps() + period_;
     // The slopes that a higher order inherits are too rough for its own long steps at once.
@@ -86,9 +89,11 @@ class OrderChoice {
   static constexpr std::size_t settling_steps = 4;
   /// Steps between two looks: few after a change, and more as long as the choice stands.
   static constexpr std::size_t shortest_period = 8;
-  static constexpr std::size_t longest_period = 32;
+  static constexpr std::size_t longest_period = 128;
   /// A change disturbs step control, and the model is rough, so a smaller gain is none.
   static constexpr double least_gain = 1.1;
+  /// The model overrates the lower orders on a solution that is far from a sine wave.
+  static constexpr double least_gain_down = 1.25;
   /// The weight of the earlier looks, which evens out the phase of the wave.
   static constexpr double memory = 0.5;
 
