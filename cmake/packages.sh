@@ -4,12 +4,12 @@
 command_packages=(g++ cmake ninja-build libeigen3-dev libboost-dev libboost-filesystem-dev
   nlohmann-json3-dev libcli11-dev libfmt-dev libtbb-dev libnlopt-dev gnuplot-nox fonts-dejavu-core)
 bench_packages=("${command_packages[@]}" libbenchmark-dev)
+# The Python package is an extension of Python, and so is each model that JiTCDDE compiles.
+python_packages=(python3 python3-venv python3-dev)
 # The tests cover the benchmarks' logic too.
-test_packages=("${bench_packages[@]}" libgtest-dev libgmock-dev python3-jsonschema)
-python_packages=(python3 python3-venv)
+test_packages=("${bench_packages[@]}" "${python_packages[@]}" libgtest-dev libgmock-dev
+  python3-jsonschema)
 desolve_packages=(r-cran-desolve r-cran-jsonlite r-base-dev)
-# JiTCDDE compiles each model as an extension of Python.
-jitcdde_packages=("${python_packages[@]}" python3-dev)
 ci_packages=(git clang clang-format clang-tidy libclang-rt-dev dpkg-dev file
   texlive-latex-recommended chromium)
 

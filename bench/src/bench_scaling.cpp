@@ -157,8 +157,16 @@ void register_threads() {
     }
     return outcome;
   };
-  for (const int threads : {1, 2})
+  const Runner large = [subject = model_subject("large", "large-ring")](double threads,
+                                                                        bool /*measure*/) {
+    detail::share_large_loops();
+    detail::limit_threads(static_cast<std::size_t>(threads));
+    return subject.solve({.output_times = {2}}, nullptr);
+  };
+  for (const int threads : {1, 2}) {
     register_case(fmt::format("threads/order study/{}", threads), study, threads, accurate);
+    register_case(fmt::format("threads/large model/{}", threads), large, threads, accurate);
+  }
 }
 
 }  // namespace

@@ -45,6 +45,7 @@ void register_lazily(const std::string& name, const Runner& solver,
     state.counters["evaluations"] = static_cast<double>(found.outcome.evaluations);
     state.counters["error"] = found.outcome.error;
     state.counters["setting"] = found.setting;
+    state.counters["absolute_share"] = absolute_share(name.substr(0, name.find('/')));
     if (found.outcome.bytes > 0) state.counters["bytes"] = static_cast<double>(found.outcome.bytes);
   };
   benchmark::RegisterBenchmark(name.c_str(), body)->Unit(benchmark::kMicrosecond);

@@ -32,8 +32,11 @@ class Peer {
   Outcome outcome(double tolerance) {
     if (const auto known = runs_.find(tolerance); known != runs_.end()) return known->second.first;
     const auto times = [this](const std::vector<double>& /*mesh*/) { return truth_.times; };
-    const detail::Answer<double> answer = solver_->solve(
-        detail::Assignment<double>{problem_, instance_, {.tolerance = tolerance}, times});
+    const detail::Answer<double> answer = solver_->solve(detail::Assignment<double>{
+        problem_,
+        instance_,
+        {.tolerance = tolerance, .absolute_share = absolute_share(problem_.label)},
+        times});
     Outcome result{answer.message, answer.evaluations.value_or(0)};
     if (answer.ok()) result.error = truth_.error(answer.path);
     if (answer.ok() && !(answer.seconds > 0)) result.failure = "the solver does not time itself";

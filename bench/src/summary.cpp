@@ -137,7 +137,7 @@ void add_peer_ratios(Ratios& ratios) {
       ratios.add(fmt::format("{} / rfde, {}", peer, target.label),
                  fmt::format("Time of {}{} over that of adaptive rfde, at the error {}", peer,
                              peer == "dede" ? ", less its call overhead," : "", target.label),
-                 against_rfde(ratios, peer, target.label));
+                 among(against_rfde(ratios, peer, target.label), false));
     }
   }
   for (const Target& target : targets) {
@@ -200,6 +200,32 @@ void add_model_ratios(Ratios& ratios) {
              ratios.growth("interval", "decaying kernel"), 15, false);
 }
 
+void add_python_ratios(Ratios& ratios) {
+  const std::string error = targets[1].label;
+  const auto compare = [&](const char* above, const char* below) {
+    return among(ratios.compare(Ratios::named(above), Ratios::named(below), error), true);
+  };
+  ratios.add(
+      "jitcdde / python",
+      "Time of JiTCDDE, its compilation left out, over that of an rfde.Model, at the error " +
+          error,
+      compare("jitcdde", "python"), 5);
+  ratios.add("jitcdde / python, first result", "The same from the equations to the first result",
+             compare("jitcdde-first", "python-first"), 50);
+  // The noise of a longer solve would drown the difference.
+  Values extra;
+  double quickest = INFINITY;
+  for (const auto& [problem, ratio] : compare("python", "model")) {
+    const double seconds = ratios.best(problem, Ratios::named("model"), error);
+    constexpr double microsecond = 1e-6;
+    if (seconds < quickest) extra = {{problem, (ratio - 1) * seconds / microsecond}};
+    quickest = std::fmin(quickest, seconds);
+  }
+  ratios.add("python, extra µs",
+             "Time that the quickest model takes more from Python than from C++, over 1 µs", extra,
+             30, false);
+}
+
 void add_stiff_ratios(Ratios& ratios) {
   const std::string error = stiff_target.label;
   ratios.add("stiff dede / rfde, " + error,
@@ -233,6 +259,9 @@ void add_scaling_ratios(Ratios& ratios) {
   }
   ratios.add("two threads / one", "Time of an order study on two threads over that on one",
              ratios.growth("threads", "order study"), {}, false);
+  ratios.add("two threads / one, large model",
+             "Time of one solve of a large model on two threads over that on one",
+             ratios.growth("threads", "large model"), {}, false);
 }
 
 }  // namespace
@@ -245,6 +274,7 @@ Json summarise(const std::vector<Json>& outputs) {
   add_peer_ratios(ratios);
   add_evaluation_ratios(timings, ratios);
   add_model_ratios(ratios);
+  add_python_ratios(ratios);
   add_stiff_ratios(ratios);
   add_scaling_ratios(ratios);
   Json cases = Json::array();

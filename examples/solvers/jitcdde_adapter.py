@@ -60,10 +60,11 @@ class Problem:
         self.t0: float = self.form["t0"]
         self.length: float = self.form["t_end"] - self.t0
         self.reach = self.t0 - self.earliest_read()
-        self.dde = jitcdde.jitcdde(
-            self.symbolic_f(code), max_delay=self.reach + self.length, verbose=False
-        )
+        rates = self.symbolic_f(code)
+        begin = time.perf_counter()
+        self.dde = jitcdde.jitcdde(rates, max_delay=self.reach + self.length, verbose=False)
         self.dde.compile_C(simplify=False)
+        self.compile_seconds = time.perf_counter() - begin
 
     def symbolic_f(self, code: str) -> list[Any]:
         form: dict[str, Any] = {}

@@ -1,7 +1,10 @@
 // Models in double run by a plan. In quad they are interpreted, which gives the right values.
+#include <rfde/detail/loop_threads.hpp>
+
 #include "random_expression.hpp"
 #include "solving.hpp"
 
+#include <atomic>
 #include <regex>
 #include <thread>
 
@@ -56,6 +59,23 @@ TEST(Plan, AgreesWithTheInterpreterAcrossAnIndex) {
 
 TEST(Plan, ABranchThatIsNotTakenCannotSpoilTheResult) {
   expect_same_slopes(ring_of("if(x > 0, sqrt(x) + log(x), y(t - 1))", 40), 1);
+}
+
+std::atomic<int> shared_loops = 0;
+
+TEST(Plan, ALargeLoopGivesTheSameDigitsOnTwoThreads) {
+  const auto problem = parse_model(ring_of("tanh(y(t - 1)) - sin(x)*exp(z)", 30'001), "m.json")
+                           .instantiate<double>()
+                           .problem;
+  const std::vector<double> alone = evaluate_on_history(problem, 1.0);
+  share_loops_by([](std::size_t count, const std::function<void(std::size_t, std::size_t)>& part) {
+    ++shared_loops;
+    const std::jthread other(part, 0, count / 2);
+    part(count / 2, count);
+  });
+  EXPECT_EQ(evaluate_on_history(problem, 1.0), alone);
+  share_loops_by(nullptr);
+  EXPECT_GT(shared_loops, 0);
 }
 
 TEST(Plan, ThreadsShareOneModel) {

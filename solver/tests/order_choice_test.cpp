@@ -43,7 +43,10 @@ TEST(OrderChoice, ChangesOfOrderKeepTheTolerance) {
       const double slope = std::exp(-decay * t) * 3 * std::cos(3 * t) - decay * exact(t);
       return slope - (x.now(0) - exact(t)) - (x(t - delay, 0) - exact(t - delay)) / 2;
     };
-    const auto solution = solve(equation(f, exact, 0, 60), within(tolerance));
+    Options<> options = within(tolerance);
+    // Steps that cannot grow make the cheapest method the best.
+    options.max_step = 0.05 + 0.3 * unit(random);
+    const auto solution = solve(equation(f, exact, 0, 60), options);
     EXPECT_LT(error(solution, exact), 10 * tolerance) << tolerance << " " << decay << " " << delay;
     for (const auto& change : solution.method_changes()) later_changes += change.t > 0 ? 1 : 0;
   }

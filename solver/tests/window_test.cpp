@@ -113,6 +113,21 @@ TEST(Window, RoundingNoiseIsNoCauseForDoubt) {
   EXPECT_NEAR(solution(100)[0], 1, 1e-13);
 }
 
+// Bisection leaves some of these jumps closer to the end of a panel than any node is.
+TEST(Window, AJumpOfTheIntegrandIsFoundWhereverItLies) {
+  for (int k = 1; k < 200; ++k) {
+    const double level = std::fmod(k * std::sqrt(2), 1);
+    const auto f = [=](double, const X& x) {
+      return x.integral(-1, 0, [&](double s) { return x(s, 0) > level ? 1.0 : 0.0; });
+    };
+    const auto solution = solve(equation(
+                                    f, [](double t) { return -t; }, 0, 1),
+                                within(1e-10));
+    ASSERT_TRUE(solution.ok());
+    EXPECT_NEAR(solution(1)[0], 1 - level, 1e-9) << k;
+  }
+}
+
 TEST(Window, EndsMakeBreakingPointsTwoOrdersUp) {
   const auto solution = solve(
       equation([](double t, const X& x) { return -x.integral(t - 1, t)[0]; }, constant(1), 0, 5),

@@ -40,6 +40,7 @@ void print(const std::string& text);
 
 /// A line on standard error, such as "rfde: warning: …".
 void tell(const std::string& kind, const std::string& message);
+inline void note(const std::string& message) { tell("note", message); }
 
 /// True if one of these flags, which name files, is given "-": standard output is then for its
 /// data alone. Throws InputError if another of them, or --json, wants it too.

@@ -10,15 +10,13 @@
 namespace rfde::detail {
 namespace {
 
-/// In the order of ExportForm.
-const std::vector<std::string> forms{"model", "c", "python", "latex"};
-
 int export_one(const Arguments& given) {
   if (!given.has("problem")) throw InputError("a problem is needed; `rfde problems` lists them");
   if (given.has("json")) given.fail("json", "an export is no report; `--as model` writes JSON");
   const std::vector<std::string> methods = method_names();
   if (std::count(methods.begin(), methods.end(), given.text("problem")) > 0)
     throw InputError(in_quotes(given.text("problem")) + " is a method; `rfde method` writes those");
+  const std::vector<std::string> forms = export_forms();
   const auto form =
       std::find(forms.begin(), forms.end(), given.choice("as", forms)) - forms.begin();
   const NamedProblem problem = make_request("solve", given).problems.front();

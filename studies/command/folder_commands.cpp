@@ -4,10 +4,10 @@
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/provenance.hpp>
 #include <rfde/detail/report.hpp>
+#include <rfde/detail/results_folder.hpp>
 
 #include "command.hpp"
 #include "output.hpp"
-#include "results_folder.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -40,7 +40,7 @@ std::string summary_text(const NamedReport& named) {
 
 void finish_folder(const Arguments& given, const char* command, const fs::path& folder,
                    const std::vector<NamedReport>& reports) {
-  render_into(folder, reports);
+  render_into(folder, reports, note);
   Json body{{"folder", folder.string()}};
   for (const NamedReport& named : reports) body["reports"].push_back(named.name + ".json");
   print_report(given, make_report("run", body, "double", {{"study", command}}), [&] {
@@ -81,7 +81,7 @@ int run_file(const Arguments& given) {
       continue;
     }
     const std::string text = json_text(report);
-    store_as(folder, study.name, text, names);
+    store_as(folder, study.name, text, names, note);
     // Drawn from what was stored, exactly as `rfde report` will draw it.
     report = Json::parse(text);
     named.push_back({study.name, &report});

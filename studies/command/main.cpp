@@ -94,6 +94,7 @@ int run_command(const CLI::App& sub, const Command& command) {
   }
   refuse_extras(sub, flags, "rfde " + command.name);
   const Arguments given = collect(sub, command);
+  share_large_loops();
   limit_threads(given.count("threads", 1, 4096, 0));
   return command.run(given);
 }

@@ -4,12 +4,12 @@
 #include <rfde/detail/parallel.hpp>
 #include <rfde/detail/problem_source.hpp>
 #include <rfde/detail/registry.hpp>
+#include <rfde/detail/results_folder.hpp>
 #include <rfde/detail/solve_output.hpp>
 #include <rfde/types.hpp>
 
 #include "command.hpp"
 #include "output.hpp"
-#include "results_folder.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -77,18 +77,11 @@ void write_plot(const std::string& file, const Json& report) {
   }
 }
 
-void write_folder(const fs::path& folder, const Request& request, const Json& report) {
-  const std::string text = json_text(report);
-  const Json stored = Json::parse(text);
-  render_into(folder, {{store_beside(folder, request.study, [&](const Sink& sink) { sink(text); }),
-                        &stored}});
-}
-
 void write_folder(const fs::path& folder, const Request& request, const SolveOutput& output) {
   const Json sketch = Json::parse(json_text(output.sketch()));
   const auto json = [&](const Sink& sink) { output.write_json(sink); };
   const auto csv = [&](const Sink& sink) { output.write_csv(sink); };
-  render_into(folder, {{store_beside(folder, request.study, json), &sketch, csv}});
+  render_into(folder, {{store_beside(folder, request.study, json, note), &sketch, csv}}, note);
 }
 
 /// The files come first, since a closed pipe ends the process; but the result is never withheld.
@@ -113,7 +106,7 @@ int run_sweep(const Arguments& given, const Request& request, bool data_only) {
   }();
   const auto write_files = [&] {
     if (given.has("csv")) write_atomically(given.text("csv"), report_csv(report));
-    if (given.has("out")) write_folder(given.text("out"), request, report);
+    if (given.has("out")) add_to_folder(given.text("out"), request.study, json_text(report), note);
     if (given.has("plot") && failures(report).empty()) write_plot(given.text("plot"), report);
   };
   return hand_over(report, write_files, [&] {

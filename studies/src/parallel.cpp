@@ -1,13 +1,17 @@
 // Independent runs on all cores, and their progress.
+#include <rfde/detail/loop_threads.hpp>
 #include <rfde/detail/parallel.hpp>
 
 #include <tbb/global_control.h>
 #include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
+#include <tbb/task_group.h>
 #include <unistd.h>
 
 #include <chrono>
 #include <cstdio>
 #include <exception>
+#include <future>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -16,6 +20,9 @@ namespace rfde::detail {
 namespace {
 
 using Clock = std::chrono::steady_clock;
+
+/// Leaves the work of a job that was stopped.
+struct Stopped {};
 
 struct Counts {
   bool visible = false;
@@ -55,9 +62,37 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& j
     }
   };
   tbb::parallel_for(std::size_t{0}, count, guarded, tbb::simple_partitioner());
+  if (tbb::is_current_task_group_canceling()) throw Stopped();
   for (const std::exception_ptr& error : errors) {
     if (error) std::rethrow_exception(error);
   }
+}
+
+bool run_unless(const std::function<bool()>& stops, const std::function<void()>& job) {
+  constexpr std::chrono::milliseconds patience(20);
+  tbb::task_group group;
+  std::future<void> done = std::async(std::launch::async, [&] { group.run_and_wait(job); });
+  while (done.wait_for(patience) != std::future_status::ready) {
+    if (!stops()) continue;
+    group.cancel();
+    done.wait();
+    return false;
+  }
+  done.get();
+  return true;
+}
+
+void share_large_loops() {
+  share_loops_by([](std::size_t count, const std::function<void(std::size_t, std::size_t)>& part) {
+    const auto body = [&](const tbb::blocked_range<std::size_t>& range) {
+      part(range.begin(), range.end());
+    };
+    // A loop must be whole even in a job that is stopped, and a thread that waits for it must not
+    // take up another solve.
+    tbb::task_group_context own(tbb::task_group_context::isolated);
+    tbb::this_task_arena::isolate(
+        [&] { tbb::parallel_for(tbb::blocked_range<std::size_t>(0, count), body, own); });
+  });
 }
 
 void limit_threads(std::size_t threads) {

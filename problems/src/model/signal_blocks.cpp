@@ -1,5 +1,7 @@
 #include "model/signal_blocks.hpp"
 
+#include <rfde/detail/past/hidden_jump.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <numbers>
@@ -83,7 +85,14 @@ class LeafBuilder {
     step_mass = std::max(step_mass, mass);
     const auto [low, high] = std::minmax_element(values.begin(), values.end());
     const double noise = sample_roundings * epsilon<double>() * std::abs(b) * (*high - *low);
-    if (unresolved_part(values) * (b - a) <= signal_.tolerance * step_mass + noise &&
+    const double gap = half * (1 - rule.points[0]);
+    const double harmless =
+        std::max(signal_.tolerance * half, sample_roundings * epsilon<double>() * std::abs(b));
+    const auto last = values.rbegin();
+    const double hidden =
+        hidden_jump(signal_.value, a, gap, harmless, {last[0], last[1], last[2]}) +
+        hidden_jump(signal_.value, b, -gap, harmless, {values[0], values[1], values[2]});
+    if (unresolved_part(values) * (b - a) + hidden <= signal_.tolerance * step_mass + noise &&
         std::isfinite(mass)) {
       leaf_.mass += mass;
       return merge(weights, a, b, start_, leaf_);

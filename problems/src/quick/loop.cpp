@@ -1,8 +1,12 @@
 #include "quick/loop.hpp"
 
+#include <rfde/detail/loop_threads.hpp>
+#include <rfde/detail/support/buffer.hpp>
+
 #include "quick/vector_functions.hpp"
 
 #include <algorithm>
+#include <atomic>
 
 namespace rfde::detail::inline language {
 
@@ -15,6 +19,8 @@ struct Strip {
 };
 
 namespace {
+
+std::atomic<LoopSharer> loop_sharer = nullptr;
 
 using Numbers = Pack<native_width>;
 
@@ -139,13 +145,27 @@ Pass::Kernel kernel_for(const Operation& operation, bool to_the_digit) {
 
 Pass::Kernel gathering_kernel() { return gather_strip; }
 
-void Loop::run(double* frame) const {
-  for (std::size_t first = 0; first < count; first += strip_length) {
-    const Strip strip{{frame, frame + first, frame + scratch},
-                      first,
-                      std::min<std::size_t>(strip_length, count - first)};
+void Loop::run_strips(double* frame, double* room, std::size_t from, std::size_t to) const {
+  for (std::size_t first = from * strip_length; first < to * strip_length; first += strip_length) {
+    const Strip strip{
+        {frame, frame + first, room}, first, std::min<std::size_t>(strip_length, count - first)};
     for (const Pass& pass : passes) pass.kernel(pass, strip);
   }
 }
 
+void Loop::run(double* frame) const {
+  // About a tenth of a millisecond, which is several times what it takes to wake a thread.
+  constexpr std::size_t least_shared_work = 500'000;
+  const std::size_t strips = (count + strip_length - 1) / strip_length;
+  const LoopSharer sharer =
+      std::size_t{count} * work < least_shared_work ? nullptr : loop_sharer.load();
+  if (sharer == nullptr) return run_strips(frame, frame + scratch, 0, strips);
+  sharer(strips, [&](std::size_t from, std::size_t to) {
+    Buffer<double> room(scratch_size);
+    run_strips(frame, room.data(), from, to);
+  });
+}
+
 }  // namespace rfde::detail::inline language
+
+void rfde::detail::share_loops_by(LoopSharer sharer) { loop_sharer = sharer; }

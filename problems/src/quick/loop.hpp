@@ -84,7 +84,13 @@ struct Loop {
   Address scratch = 0;
   std::uint32_t scratch_size = 0;
 
+  /// The rough work for one value, in passes of plain arithmetic.
+  std::uint32_t work = 0;
+
   void run(double* frame) const;
+
+ private:
+  void run_strips(double* frame, double* room, std::size_t from, std::size_t to) const;
 };
 
 }  // namespace rfde::detail::inline language

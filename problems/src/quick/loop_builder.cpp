@@ -92,6 +92,8 @@ void LoopBuilder::add_pass(BundleId bundle, Loop& loop) {
   Row& out = members_.at(bundle).row;
   if (out.kind == Row::strip) out = take_strip(loop);
   pass.out = out;
+  constexpr std::uint32_t work_of_call = 8;
+  loop.work += is_call(value.op) ? work_of_call : 1;
   loop.passes.push_back(std::move(pass));
 }
 

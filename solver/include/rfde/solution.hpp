@@ -10,6 +10,9 @@
 #include <vector>
 
 namespace rfde {
+namespace detail {
+struct SolutionAccess;
+}
 
 /// A dense solution with its status and counters. It holds copies of all that it needs.
 /// `State` is what the problem's history returns: a number or a vector.
@@ -72,6 +75,8 @@ class Solution {
   }
 
  private:
+  friend struct detail::SolutionAccess;
+
   template <class Fill>
   [[nodiscard]] State make(const Fill& fill) const {
     State state{};

@@ -211,6 +211,14 @@ std::string navigation_html(const std::vector<Section>& sections) {
 
 }  // namespace
 
+std::string html_summary(const Content& content) {
+  std::string html = "<h4>" + to_html(content.title) + "</h4>\n" + findings_html(content.findings);
+  const bool only_details = std::ranges::all_of(content.tables, &Table::is_detail);
+  for (const Table& table : content.tables)
+    html += table.is_detail == only_details ? table_html(table) : "";
+  return "<div>\n" + html + "</div>\n";
+}
+
 std::string html_page(const std::vector<Section>& sections,
                       const std::vector<std::string>& messages) {
   std::string html = head;

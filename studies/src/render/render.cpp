@@ -180,6 +180,10 @@ std::vector<std::string> render_reports(const std::vector<NamedReport>& reports,
   return render::Folder(reports, folder).write();
 }
 
+std::string report_html(const Json& report) {
+  return render::html_summary(render::content_of(render::Field(report)));
+}
+
 std::vector<std::string> plot_solution(const Json& report, const std::filesystem::path& file) {
   using namespace render;
   const std::string extension = file == standard_output ? "svg" : slug(file.extension().string());

@@ -40,6 +40,9 @@ struct Section {
   std::vector<Drawing> drawings{};   ///< One for each figure.
 };
 
+/// The title, the findings and the main tables, as a part of another page.
+std::string html_summary(const Content& content);
+
 std::string html_page(const std::vector<Section>& sections,
                       const std::vector<std::string>& messages);
 

@@ -80,6 +80,7 @@ std::set<std::string> labels_of(const Request& request) {
 /// A solver that comes with its text runs where its file was, if that folder is still there.
 NamedSolver load_one_solver(const Argument& argument, const fs::path& folder, double time_limit) {
   if (!argument.contents) return load_solver(argument.text, folder, time_limit);
+  if (argument.function) return name_function(*argument.contents, argument.text, argument.function);
   std::error_code error;
   const bool still_there = argument.folder && fs::is_directory(*argument.folder, error);
   return parse_solver(
@@ -125,7 +126,8 @@ void read_groups(const Arguments& arguments, Request& request) {
                    request.groups.size());
   };
   for (const Argument& argument : arguments.all("group")) {
-    std::vector<std::string> group = argument.place ? argument.members : split_list(argument.text);
+    std::vector<std::string> group =
+        argument.members.empty() ? split_list(argument.text) : argument.members;
     std::transform(group.begin(), group.end(), group.begin(), label_of);
     request.groups.push_back(std::move(group));
   }
@@ -138,10 +140,13 @@ std::vector<NamedProblem> load_problems(const Study& study, const Arguments& arg
   if (given.empty()) arguments.fail("problem", "a problem is needed; `rfde problems` lists them");
   std::vector<NamedProblem> problems;
   for (const Argument& argument : given) {
-    const auto source = std::make_shared<const ProblemSource>(load_at(argument, [&] {
-      return argument.contents ? parse_model(*argument.contents, argument.text)
-                               : load_problem(argument.text, folder);
-    }));
+    const auto source = argument.source
+                            ? argument.source
+                            : std::make_shared<const ProblemSource>(load_at(argument, [&] {
+                                return argument.contents
+                                           ? parse_model(*argument.contents, argument.text)
+                                           : load_problem(argument.text, folder);
+                              }));
     problems.push_back({source, source->text.empty() ? "" : argument.text, source->name});
   }
   make_labels_distinct(problems);

@@ -5,21 +5,40 @@
 
 namespace rfde::detail {
 
-NamedSolver parse_solver(const std::string& text, const std::string& file,
-                         const std::filesystem::path& folder, double time_limit) {
+namespace {
+
+NamedSolver read_description(const JsonValue& root, NamedSolver solver) {
   // No method that works in double precision can show more.
   constexpr int highest_claim = 30;
-  const JsonValue root = parse_json(text, file);
-  root.allow_keys({"name", "command", "order", "description", "source", "version"});
-  if (const JsonValue* version = root.find("version")) static_cast<void>(version->integer(1, 1));
-  NamedSolver solver{std::filesystem::path(file).stem().string(), file, text,
-                     std::filesystem::absolute(folder.empty() ? "." : folder).lexically_normal()};
   if (const JsonValue* name = root.find("name")) {
     solver.label = one_line(name->string());
     if (solver.label.empty()) name->fail("the name is empty");
   }
   if (const JsonValue* order = root.find("order"))
     solver.order = static_cast<int>(order->integer(1, highest_claim));
+  return solver;
+}
+
+}  // namespace
+
+NamedSolver name_function(const std::string& text, const std::string& label,
+                          const SolverFunction& function) {
+  NamedSolver solver = read_description(parse_json(text, label), {label, label, text, {}});
+  solver.make = [function] { return function_solver(function); };
+  return solver;
+}
+
+NamedSolver parse_solver(const std::string& text, const std::string& file,
+                         const std::filesystem::path& folder, double time_limit) {
+  const JsonValue root = parse_json(text, file);
+  if (root.find("function") != nullptr)
+    throw InputError("the solver " + in_quotes(file) +
+                     " is a Python function, so only Python can run this study");
+  root.allow_keys({"name", "command", "order", "description", "source", "version"});
+  if (const JsonValue* version = root.find("version")) static_cast<void>(version->integer(1, 1));
+  NamedSolver solver = read_description(
+      root, {std::filesystem::path(file).stem().string(), file, text,
+             std::filesystem::absolute(folder.empty() ? "." : folder).lexically_normal()});
 
   const JsonValue& command = root.at("command");
   if (command.kind() != JsonValue::Kind::array || command.items().empty() ||

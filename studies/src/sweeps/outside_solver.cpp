@@ -119,11 +119,8 @@ void require_success(const Json& reply) {
   throw RunFailure(usable ? status : "failed", cause);
 }
 
-class OutsideSolver final : public Solver {
+class OutsideSolver : public Solver {
  public:
-  OutsideSolver(std::vector<std::string> command, std::filesystem::path folder, double time_limit)
-      : command_(std::move(command)), folder_(std::move(folder)), time_limit_(time_limit) {}
-
   using Solver::solve;
   Answer<double> solve(const Assignment<double>& assignment) override {
     try {
@@ -134,6 +131,11 @@ class OutsideSolver final : public Solver {
   }
 
  private:
+  /// The reply's text, which should hold this many values.
+  virtual std::string exchange(const std::string& request, std::size_t values) = 0;
+  /// After a reply that breaks the protocol.
+  virtual void distrust() {}
+
   Answer<double> answer(const Assignment<double>& assignment) {
     const Trial& trial = assignment.trial;
     const NamedProblem& named = assignment.problem;
@@ -151,20 +153,22 @@ class OutsideSolver final : public Solver {
                  {"breaking_points", Json::array()},
                  {"t", times}};
     for (const auto& point : plan.breaking_points()) request["breaking_points"].push_back(point.t);
-    request.update(mesh.empty() ? Json{{"rtol", trial.tolerance}, {"atol", trial.tolerance}}
+    request.update(mesh.empty() ? Json{{"rtol", trial.tolerance},
+                                       {"atol", trial.absolute_share * trial.tolerance}}
                                 : Json{{"steps", mesh.size() - 1}, {"mesh", mesh}});
 
     Answer<double> found;
     Eigen::MatrixXd states;
     try {
-      const Json reply = parse_reply(exchange(request, times.size() * problem.dimension));
+      const Json reply =
+          parse_reply(exchange(request.dump(-1, ' ', true, Json::error_handler_t::replace),
+                               times.size() * problem.dimension));
       require_success(reply);
       states = read_states(reply, times.size(), problem.dimension);
       if (const auto count = amount(reply, "evaluations")) found.evaluations = std::llround(*count);
       found.seconds = amount(reply, "seconds").value_or(missing);
     } catch (const RunFailure& failure) {
-      // Its true reply may still be on the way, and would be taken for the next one.
-      if (failure.status == "bad_reply") conversation_.reset();
+      if (failure.status == "bad_reply") distrust();
       throw;
     }
     if (!mesh.empty()) found.steps = mesh.size() - 1;
@@ -176,6 +180,28 @@ class OutsideSolver final : public Solver {
     };
     return found;
   }
+};
+
+class FunctionSolver final : public OutsideSolver {
+ public:
+  explicit FunctionSolver(SolverFunction function) : function_(std::move(function)) {}
+
+ private:
+  std::string exchange(const std::string& request, std::size_t /*values*/) override {
+    return function_(request);
+  }
+
+  SolverFunction function_;
+};
+
+class ProgramSolver final : public OutsideSolver {
+ public:
+  ProgramSolver(std::vector<std::string> command, std::filesystem::path folder, double time_limit)
+      : command_(std::move(command)), folder_(std::move(folder)), time_limit_(time_limit) {}
+
+ private:
+  /// Its true reply may still be on the way, and would be taken for the next one.
+  void distrust() override { conversation_.reset(); }
 
   void start() {
     // Each further run would most likely cost the whole time limit too.
@@ -194,8 +220,7 @@ class OutsideSolver final : public Solver {
     }
   }
 
-  /// The reply's line, which should hold this many values.
-  std::string exchange(const Json& request, std::size_t values) {
+  std::string exchange(const std::string& request, std::size_t values) override {
     using Ending = Conversation::Ending;
     // Far more than the 24 characters of a double, and room for any other fields.
     constexpr std::size_t bytes_for_a_value = 100;
@@ -203,9 +228,8 @@ class OutsideSolver final : public Solver {
     const bool fresh = !conversation_;
     if (fresh) start();
     Conversation& talk = conversation_.value();
-    Conversation::Reply reply = talk.ask(
-        request.dump(-1, ' ', true, Json::error_handler_t::replace),
-        std::chrono::duration<double>(time_limit_), further_bytes + bytes_for_a_value * values);
+    Conversation::Reply reply = talk.ask(request, std::chrono::duration<double>(time_limit_),
+                                         further_bytes + bytes_for_a_value * values);
     timeouts_in_a_row_ = reply.ending == Ending::timed_out ? timeouts_in_a_row_ + 1 : 0;
     if (reply.ending == Ending::answered) return std::move(reply.text);
 
@@ -245,7 +269,11 @@ class OutsideSolver final : public Solver {
 
 std::unique_ptr<Solver> outside_solver(const std::vector<std::string>& command,
                                        const std::filesystem::path& folder, double time_limit) {
-  return std::make_unique<OutsideSolver>(command, folder, time_limit);
+  return std::make_unique<ProgramSolver>(command, folder, time_limit);
+}
+
+std::unique_ptr<Solver> function_solver(SolverFunction function) {
+  return std::make_unique<FunctionSolver>(std::move(function));
 }
 
 }  // namespace rfde::detail

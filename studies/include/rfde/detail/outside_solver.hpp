@@ -17,6 +17,12 @@ NamedSolver parse_solver(const std::string& text, const std::string& file,
 NamedSolver load_solver(const std::string& path, const std::filesystem::path& folder,
                         double time_limit);
 
+/// The same for a function. Its text has the key "function" in place of "command".
+NamedSolver name_function(const std::string& text, const std::string& label,
+                          const SolverFunction& function);
+
+std::unique_ptr<Solver> function_solver(SolverFunction function);
+
 /// Starts the command at its first assignment, and again after a failure.
 std::unique_ptr<Solver> outside_solver(const std::vector<std::string>& command,
                                        const std::filesystem::path& folder, double time_limit);

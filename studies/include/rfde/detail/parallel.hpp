@@ -11,6 +11,13 @@ namespace rfde::detail {
 /// of the first of them is passed on, whatever the number of threads.
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& job);
 
+/// Runs the job on another thread, and asks `stops` on this one many times a second. Once that is
+/// true, the job starts no further index. Returns whether it has run to its end.
+bool run_unless(const std::function<bool()>& stops, const std::function<void()>& job);
+
+/// From now on, large models run their loops on all threads.
+void share_large_loops();
+
 /// For the whole process; 0 for all cores.
 void limit_threads(std::size_t threads);
 

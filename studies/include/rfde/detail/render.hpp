@@ -24,6 +24,9 @@ std::vector<std::string> render_reports(const std::vector<NamedReport>& reports,
 /// The data of any report of a study or a solve.
 std::string report_csv(const Json& report);
 
+/// Its findings and main tables, for a notebook.
+std::string report_html(const Json& report);
+
 /// Draws the report of a solve as SVG or PDF, by the file's extension; standard output gets SVG.
 /// Returns messages.
 std::vector<std::string> plot_solution(const Json& report, const std::filesystem::path& file);

@@ -22,6 +22,9 @@ struct ProblemSource;
 class JsonValue;
 class Solver;
 
+/// Answers the JSON text of a request to an outside solver with that of a reply.
+using SolverFunction = std::function<std::string(const std::string& request)>;
+
 /// One value as the user wrote it.
 struct Argument {
   std::string text;
@@ -29,6 +32,8 @@ struct Argument {
   std::optional<std::string> contents{};  ///< Of the file that `text` names, if they come with it.
   std::optional<std::string> folder{};    ///< Where that file was, if it is a solver file.
   std::vector<std::string> members{};     ///< Of a group in a study file.
+  std::shared_ptr<const ProblemSource> source{};  ///< A problem that is loaded already.
+  SolverFunction function{};  ///< A solver in this process, which `contents` describes.
 };
 
 /// The values of each key that was given. A switch that is on has the one value "true".
@@ -163,6 +168,7 @@ struct Request {
   double max_step = 0;
   std::vector<std::string> at;
   std::size_t points = 0;
+  std::vector<double> times;  ///< Not a key: output times that come as numbers.
   /// Not a key: Ctrl-C ends the solve with the part computed, and not the process.
   bool interruptible = false;
   PlotChoice plot;  ///< No key either.

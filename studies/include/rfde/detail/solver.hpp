@@ -17,6 +17,7 @@ struct Trial {
   bool exact_start = false;
   bool ignore_breaks = false;
   bool verify = false;
+  double absolute_share = 1;  ///< atol over the tolerance, for an outside solver.
 };
 
 /// See Solution.

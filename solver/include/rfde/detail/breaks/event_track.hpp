@@ -93,8 +93,11 @@ class EventTrack {
 
   /// Another event has fired. If this function has been zero since `recently`, as with the two
   /// events of a relay, it may have come back unseen, and to leave on the far side is a zero again.
-  void arm(const T& recently) {
-    if (rests_ && passed_at_ >= recently && passed_at_ > since_) origin_ = side_;
+  void arm(const T& recently, double value) {
+    if (value == 0 && passed_at_ >= recently && passed_at_ > since_) {
+      rests_ = true;
+      origin_ = side_;
+    }
     is_armed_ = is_armed_ || std::max(since_, passed_at_) >= recently;
   }
 

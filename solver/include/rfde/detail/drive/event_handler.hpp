@@ -147,10 +147,8 @@ class EventHandler {
       EventTrack<T>& track = search_.track(k);
       const double value = probe(event, t);
       if (std::isnan(value)) continue;
-      if (!track.jump(value)) {
-        if (is_located && !fired_[k]) track.arm(t - instant * margin());
-        continue;
-      }
+      if (is_located && !fired_[k]) track.arm(t - instant * margin(), value);
+      if (!track.jump(value)) continue;
       const bool counts = !fired_[k] && track.fires(event.direction);
       if (counts && event.across_resets) {
         track.fire(t, 0, 0, instant * margin());

@@ -92,7 +92,7 @@ struct Record {
     return times;
   }
 
- private:
+  /// Throws unless the solution covers t.
   void check(const T& t) const {
     using std::abs;
     const T slack = grid_roundings * epsilon<T>() * (abs(past.t0()) + abs(end()));

@@ -1,6 +1,7 @@
 // The integral of a function of one variable, from sections on which it should be smooth.
 #pragma once
 
+#include <rfde/detail/past/hidden_jump.hpp>
 #include <rfde/detail/past/singular_end.hpp>
 #include <rfde/detail/past/window.hpp>
 
@@ -113,6 +114,8 @@ class Quadrature {
   static constexpr int least_gain = 8;
   /// The roundings of a sample's position, and of the times that are computed from it.
   static constexpr int blur_roundings = 4;
+  /// A section that is to end at a jump may miss it by so many roundings.
+  static constexpr int cut_roundings = 256;
 
   template <unsigned Points>
   RFDE_INLINE void add_gauss(const T& a, const T& b) {
@@ -125,20 +128,34 @@ class Quadrature {
     size_ += abs(value);
   }
 
-  template <class F>
-  static void apply_kronrod(const F& f, const T& a, const T& b, Panel& panel) {
-    using boost::math::quadrature::gauss_kronrod;
+  template <unsigned Points>
+  void apply_kronrod(const Integrand<T>& f, const T& a, const T& b, Panel& panel) const {
+    using Rule = boost::math::quadrature::gauss_kronrod<T, Points>;
     const T middle = (a + b) / 2;
     const T half = (b - a) / 2;
-    const auto scaled = [&](const T& u) -> T { return f(middle + half * u); };
+    const auto& nodes = Rule::abscissa();
+    constexpr int last = Points / 2;
+    std::array<std::array<T, 3>, 2> outermost{};
+    const auto scaled = [&](const T& u) -> T {
+      const T value = f(middle + half * u);
+      if (const T out = magnitude(u); out >= nodes[last - 2])
+        outermost[u > 0][int(out < nodes[last]) + int(out < nodes[last - 1])] = value;
+      return value;
+    };
     T error = 0;
     T size = 0;
-    panel.value =
-        half * (panel.long_rule
-                    ? gauss_kronrod<T, 31>::integrate(scaled, T(-1), T(1), 0, T(0), &error, &size)
-                    : gauss_kronrod<T, 15>::integrate(scaled, T(-1), T(1), 0, T(0), &error, &size));
+    panel.value = half * Rule::integrate(scaled, T(-1), T(1), 0, T(0), &error, &size);
     panel.error = error * half;
     panel.size = size * half;
+    if (panel.origin != nullptr) return;
+    const T gap = half * (1 - nodes[last]);
+    const T harmless = std::max(T(aim_.wanted * half), T(cut_roundings * aim_.blur));
+    panel.error += hidden_jump(f, a, gap, harmless, outermost[0]) +
+                   hidden_jump(f, b, T(-gap), harmless, outermost[1]);
+  }
+
+  void apply_kronrod(const Integrand<T>& f, const T& a, const T& b, Panel& panel) const {
+    panel.long_rule ? apply_kronrod<31>(f, a, b, panel) : apply_kronrod<15>(f, a, b, panel);
   }
 
   void measure(Panel& panel) const {

@@ -91,6 +91,7 @@ class Trajectory {
     return slope_component_ && (t < t0_ || !start_) && slope_component_(t, k, value);
   }
 
+  [[nodiscard]] bool has_reset() const { return !reset_state_.empty(); }
   /// x jumps to this state at the last time.
   void reset(const T* state) {
     reset_time_ = pieces_.last_time();

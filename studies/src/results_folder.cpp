@@ -1,9 +1,6 @@
-#include "results_folder.hpp"
-
 #include <rfde/detail/atomic_write.hpp>
 #include <rfde/detail/report.hpp>
-
-#include "command.hpp"
+#include <rfde/detail/results_folder.hpp>
 
 #include <nlohmann/json.hpp>
 
@@ -70,19 +67,20 @@ void protect_other_files(const fs::path& path) {
   }
 }
 
-std::string store_beside(const fs::path& folder, const std::string& stem, const Producer& text) {
+std::string store_beside(const fs::path& folder, const std::string& stem, const Producer& text,
+                         const Note& note) {
   for (int number = 1;; ++number) {
     std::string name = numbered(stem, number);
     const fs::path file = file_of(folder, name);
     if (fs::exists(file) && !holds(file, text)) continue;
     stream_atomically(file, text);
-    if (number > 1) tell("note", "the earlier report is kept, and this one is " + file.string());
+    if (number > 1) note("the earlier report is kept, and this one is " + file.string());
     return name;
   }
 }
 
 void store_as(const fs::path& folder, const std::string& stem, const std::string& text,
-              const std::vector<std::string>& reserved) {
+              const std::vector<std::string>& reserved, const Note& note) {
   const fs::path file = file_of(folder, stem);
   const auto request = [](const Json& report) {
     return report.at("provenance").value("request", Json());
@@ -98,7 +96,7 @@ void store_as(const fs::path& folder, const std::string& stem, const std::string
     std::error_code error;
     fs::copy_file(file, file_of(folder, name), error);
     if (error) throw OutputError("cannot keep " + file.string() + ": " + error.message());
-    tell("note", file.string() + " held another study, which is kept as " + name + ".json");
+    note(file.string() + " held another study, which is kept as " + name + ".json");
   }
   write_atomically(file, text);
 }
@@ -111,7 +109,8 @@ void sort_by_position(std::vector<NamedReport>& reports) {
                    [&](const auto& a, const auto& b) { return position(a) < position(b); });
 }
 
-void render_into(const fs::path& folder, const std::vector<NamedReport>& reports) {
+void render_into(const fs::path& folder, const std::vector<NamedReport>& reports,
+                 const Note& note) {
   std::deque<Json> loaded;
   std::vector<NamedReport> all = reports;
   std::error_code error;
@@ -124,7 +123,7 @@ void render_into(const fs::path& folder, const std::vector<NamedReport>& reports
     std::optional<Json> report = report_in(entry.path());
     if (!report) continue;
     if (const std::string cause = why_not_drawn(*report); !cause.empty()) {
-      tell("note", printable(entry.path().string() + " is not on the page: " + cause));
+      note(printable(entry.path().string() + " is not on the page: " + cause));
     } else {
       all.push_back({stem, &loaded.emplace_back(std::move(*report))});
     }
@@ -134,7 +133,14 @@ void render_into(const fs::path& folder, const std::vector<NamedReport>& reports
     std::sort(all.begin(), all.end(), [](const auto& a, const auto& b) { return a.name < b.name; });
     sort_by_position(all);
   }
-  for (const std::string& message : render_reports(all, folder)) tell("note", message);
+  for (const std::string& message : render_reports(all, folder)) note(message);
+}
+
+void add_to_folder(const fs::path& folder, const std::string& stem, const std::string& report,
+                   const Note& note) {
+  const Json stored = Json::parse(report);
+  const auto text = [&](const Sink& sink) { sink(report); };
+  render_into(folder, {{store_beside(folder, stem, text, note), &stored}}, note);
 }
 
 }  // namespace rfde::detail
