@@ -159,22 +159,29 @@ TEST(Events, ABallComesToRestAndNeverFallsThroughTheFloor) {
   }
 }
 
-TEST(Events, ARelayWithoutHysteresisPilesUp) {
+void expect_relay_to_pile_up(double height, const Options<>& options) {
   DynamicProblem<double> problem;
   problem.dimension = 2;
   problem.t_end = 5;
   problem.f = [](double, const X& x, State dx) { dx[0] = x.now(1); };
   problem.history = [](double, State x) { x << 0, 1; };
-  const auto level = [](double, const X& x) { return x.now(0) - 1; };
+  const auto level = [height](double, const X& x) { return x.now(0) - height; };
   problem.events = {{.when = level,
                      .direction = Direction::up,
                      .set = [](double, const X&, State x) { x[1] = -1; }},
                     {.when = level,
                      .direction = Direction::down,
                      .set = [](double, const X&, State x) { x[1] = 1; }}};
-  const auto solution = solve(problem);
-  EXPECT_EQ(solution.status(), Status::event_pile_up);
-  EXPECT_NEAR(solution.t_end(), 1, 1e-9);
+  const auto solution = solve(problem, options);
+  EXPECT_EQ(solution.status(), Status::event_pile_up) << height << ' ' << options.steps;
+  EXPECT_NEAR(solution.t_end(), height, 1e-9);
+}
+
+TEST(Events, ARelayWithoutHysteresisPilesUp) {
+  for (int k = 1; k < 40; ++k) {
+    for (const Options<>& options : {Options<>{}, within(1e-2), fixed("tsglm5", 50)})
+      expect_relay_to_pile_up(k / 10.0, options);
+  }
 }
 
 TEST(Events, AJumpAcrossZeroFiresOnlyIfThatIsAskedFor) {

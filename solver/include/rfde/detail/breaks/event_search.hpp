@@ -173,7 +173,11 @@ class EventSearch {
     const Event<T>& event = events_[event_];
     EventTrack<T>& track = trials_[event_];
     Point before = last_.value_or(after);
-    if (before.value * track.side() > 0) enclose(before, after, track.side());
+    if (before.value * track.side() > 0) {
+      enclose(before, after, track.side());
+    } else {
+      after = before;  // It was at zero already.
+    }
     const T time = std::max(after.t, T(from_ + schedule_.margin(from_)));
     intervals_ = 0;
     latest_zero_ = std::max(latest_zero_, time);

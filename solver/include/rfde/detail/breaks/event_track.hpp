@@ -94,11 +94,11 @@ class EventTrack {
   /// Another event has fired. If this function has been zero since `recently`, as with the two
   /// events of a relay, it may have come back unseen, and to leave on the far side is a zero again.
   void arm(const T& recently, double value) {
-    if (value == 0 && passed_at_ >= recently && passed_at_ > since_) {
-      rests_ = true;
-      origin_ = side_;
-    }
-    is_armed_ = is_armed_ || std::max(since_, passed_at_) >= recently;
+    if (std::max(since_, passed_at_) < recently) return;
+    is_armed_ = true;
+    // The search may have followed it a few roundings beyond this time.
+    rests_ = rests_ || std::abs(value) <= band_;
+    if (rests_ && passed_at_ > since_) origin_ = side_;
   }
 
  private:

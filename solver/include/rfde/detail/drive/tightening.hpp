@@ -42,6 +42,13 @@ class Tightening {
     return is_sensitive() ? designed_methods.size() - 1 : last.cautions.highest_rank;
   }
 
+  /// Whether all steps of the present solve have a higher order than any of the last. They then
+  /// gain enough without being shorter.
+  [[nodiscard]] bool raises_order(const Record<T>& last) const {
+    return !MethodData::is_named(user_.method) && last.counters.factorisations == 0 &&
+           least_rank(last) > last.cautions.highest_rank;
+  }
+
   /// Whether the error of the present solve may be mostly rounding, which no tolerance lessens.
   [[nodiscard]] bool is_rounded(const Record<T>& record) const {
     // Steps that are far shorter than the tolerance asks may be at the rounding level at any rtol.

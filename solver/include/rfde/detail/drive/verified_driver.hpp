@@ -82,7 +82,9 @@ class VerifiedDriver {
     options_.rtol = tightening_.rtol();
     options_.atol = tightening_.atol();
     Pace<T> pace;
-    Pace<T> followed = last != nullptr && last->record.outcome.ok() ? last->pace : Pace<T>();
+    const bool follows =
+        last != nullptr && last->record.outcome.ok() && !tightening_.raises_order(last->record);
+    Pace<T> followed = follows ? last->pace : Pace<T>();
     Round<T> round{&followed, tightening_.step_share(), &pace};
     if (last != nullptr) round.least_rank = tightening_.least_rank(last->record);
     // After a failure, nothing is known of the work that the rest of the interval takes.
