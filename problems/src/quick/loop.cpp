@@ -63,8 +63,9 @@ void one_by_one(const Pass& pass, const Strip& strip) {
 
 template <Op op, Then then>
 [[gnu::flatten]] void side_by_side(const Pass& pass, const Strip& strip) {
-  const auto function = [exponent = pass.exponent](Numbers a, [[maybe_unused]] const Numbers& b,
-                                                   [[maybe_unused]] const Numbers& c) -> Numbers {
+  [[maybe_unused]] const std::uint32_t exponent = pass.exponent;
+  const auto function = [&](Numbers a, [[maybe_unused]] const Numbers& b,
+                            [[maybe_unused]] const Numbers& c) -> Numbers {
     if constexpr (op == Op::integer_power) {
       return integer_power(a, exponent, filled_with<Numbers>(1));
     } else if constexpr (op == Op::sqrt) {
@@ -75,7 +76,6 @@ template <Op op, Then then>
     } else if constexpr (operand_count(op, then) == 2) {
       return unless_nan(a, unless_nan(b, VectorFunction<op>::of(a, b)));
     } else {
-      static_cast<void>(exponent);
       return VectorFunction<op>::of(a);
     }
   };

@@ -5,7 +5,7 @@ namespace rfde::detail::render {
 
 Content methods_content(const Field& report) {
   Table table{"The methods, with the orders that are proved at least.",
-              {"method", "kind", "evaluations a step", "uniform order", "discrete order",
+              {"method", "kind", "evaluations per step", "uniform order", "discrete order",
                "stage order", "classical order", "zero-stability"}};
   for (const Field& entry : report.at("methods").items()) {
     Cells row{entry["name"].text(), std::string(entry["implicit"].is_true() ? "implicit " : "") +

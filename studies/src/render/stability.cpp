@@ -305,7 +305,7 @@ std::string summary(const Field& entry) {
   }
   return fmt::format(
       "{} has at least the uniform order {} and the stage order {}, and the real stability "
-      "interval {}. Evaluations a step: {}.",
+      "interval {}. Evaluations of f per step: {}.",
       entry["method"].text(), fixed(entry["uniform_order"].number(), 0),
       fixed(entry["uniform_stage_order"].number(), 0),
       interval_cell(entry["real_stability_interval"]),

@@ -365,7 +365,9 @@ void Step<T>::settle_first_slope() {
   constexpr int roundings = 16;
   const Index d = dimension();
   Scratch<T> rows(3, stride());
-  const auto [guess, residual, earlier] = std::array{rows[0], rows[1], rows[2]};
+  T* guess = rows[0];
+  T* residual = rows[1];
+  T* earlier = rows[2];
   T* slope = writable_first_slope();
   left_slope(guess);
   for (int iteration = 0; iteration < most_iterations; ++iteration) {
