@@ -96,8 +96,8 @@ TEST(NeutralModels, TheHistoryIsDifferentiatedExactly) {
         "asin(t/4) + acos(t/5) + atan(t) + sinh(t) + cosh(t) + tanh(t)",
         "log(3 + t) + log2(3 + t) + log10(3 + t) + log1p(-t) + expm1(t) + exp(-t^2) + cbrt(t)",
         "asinh(t) + acosh(3 + t) + atanh(t/3) + erf(t) + 2*erfc(t)",
-        "abs(t) + min(t, t^2) + max(t, t^2) + mod(t^2, 0.3 - t/9) + if(t < -1, t, 2*t) + "
-        "floor(t)*sign(t)",
+        "abs(t) + min(t, t^2) + max(t, t^2) + mod(t^2, 0.3 - t/9) + if(t < -1, t, 2*t)",
+        "t*floor(t)*sign(t)",
         "integral(s, 2*t, t^2, sin(s*t)) + integral(s, -inf, t, exp(s - t)*cos(s))"}) {
     const auto problem = problem_of<Quad>({{"x", "x'(t - 1)", formula}}, 1);
     const auto at = [](const auto& function, const Quad& t) {

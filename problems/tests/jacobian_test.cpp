@@ -97,9 +97,9 @@ TEST(ModelJacobian, IsAsSparseAsALargeModel) {
   std::vector<Component> ring;
   for (int i = 0; i < cells; ++i) {
     const std::string own = "x" + std::to_string(i);
-    ring.push_back({own,
-                    "x" + std::to_string((i + 1) % cells) + " - " + own + "*" + own + "(t - 1)",
-                    "cos(t)"});
+    const std::string next = "x" + std::to_string((i + 1) % cells);
+    const std::string form = replaced(replaced("N - X*Y(t - 1)", "X", own), "Y", own);
+    ring.push_back({own, replaced(form, "N", next), "cos(t)"});
   }
   const DynamicProblem<double> problem = problem_of(ring, 1);
   EXPECT_EQ(entries_at(problem, 0.5).size(), 3 * cells);

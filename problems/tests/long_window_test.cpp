@@ -37,10 +37,8 @@ TEST(InfiniteWindows, AgreeWithTheChainThatTheyStandFor) {
   std::mt19937 random(6);
   for (int trial = 0; trial < 4; ++trial) {
     const std::string a = literal(log_uniform(random, 0.5, 8));
-    const auto window = problem_of(
-        {{"x", "x*(1 + sin(t) - integral(s, -inf, t, " + a + "*exp(" + a + "*(s - t))*x(s)^2))",
-          "0.5"}},
-        40);
+    const std::string form = "x*(1 + sin(t) - integral(s, -inf, t, A*exp(A*(s - t))*x(s)^2))";
+    const auto window = problem_of({{"x", replaced(replaced(form, "A", a), "A", a), "0.5"}}, 40);
     const auto chain =
         problem_of({{"x", "x*(1 + sin(t) - y)", "0.5"}, {"y", a + "*(x^2 - y)", "0.25"}}, 40);
     const double end = sure_end(chain, within(1e-12));

@@ -193,4 +193,5 @@ def test_a_plot_shows_the_components_by_their_names():
     ax = s.plot(ax=figure.subplots())
     figure.draw_without_rendering()
     assert [text.get_text() for text in ax.get_legend().get_texts()] == ["_a", r"\$^\$"]
-    assert ax.lines[1].get_ydata().tolist() == s.x[:, 1].tolist()
+    times, values = ax.lines[1].get_data()
+    assert (times[0], times[-1]) == (0, 3) and np.array_equal(values, s(times)[:, 1])

@@ -40,7 +40,7 @@ std::vector<Lowering::EventParts> Lowering::events() {
 
 void Lowering::lower_trigger(EventParts& event) {
   const auto constant_of = [&](const Rule& rule) {
-    const Quad value = graph.value(evaluate(rule, event.index, no_node, false));
+    Quad value = graph.value(evaluate(rule, event.index, no_node, false));
     if (!isfinite(value)) rule.formula.place.fail("the value is not a finite number");
     narrowed<double>(value, rule.formula);
     return value;

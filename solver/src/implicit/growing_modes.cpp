@@ -212,7 +212,7 @@ class LargeSearch {
 
   template <class Scalar>
   bool shift(LinearSystem<Scalar>& system, Scalar by) {
-    cost_ += sizeof(Scalar) / sizeof(double) * 2 * pattern_.factor_cost();
+    cost_ += (std::is_same_v<Scalar, double> ? 2 : 4) * pattern_.factor_cost();
     return system.factorise(pattern_, [&](std::size_t k) {
       return k < matrix_.values.size() ? Scalar(matrix_.values[k]) : -by;
     });

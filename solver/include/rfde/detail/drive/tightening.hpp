@@ -61,11 +61,12 @@ class Tightening {
   [[nodiscard]] bool exhausted() const { return loosest() / previous_factor_ <= least_rtol(); }
 
   /// After each solve. One that got further than all before is the measure of the work, and so is
-  /// the first that has kept all components in view.
+  /// the first that has kept all components in view, or that has taken a higher order.
   void account(const Record<T>& record, bool got_further) {
     const std::vector<bool>& hidden = record.cautions.hidden;
     hidden_.resize(std::max(hidden_.size(), hidden.size()));
     for (std::size_t k = 0; k < hidden.size(); ++k) hidden_[k] = hidden_[k] || hidden[k];
+    const int earlier_order = order_;
     if (!MethodData::is_named(user_.method))
       order_ = designed_methods[record.cautions.highest_rank].order;
     const std::size_t evaluations = record.counters.evaluations;
@@ -73,7 +74,8 @@ class Tightening {
     last_cost_ = static_cast<double>(evaluations);
     const std::size_t most = record.cautions.is_stiff ? most_stiff_work : most_work;
     const bool is_first_in_view = hidden.empty() && !std::exchange(has_seen_all_, true);
-    if (got_further || is_first_in_view) allowed_ = std::max(allowed_, most * evaluations);
+    if (got_further || is_first_in_view || order_ > earlier_order)
+      allowed_ = std::max(allowed_, most * evaluations);
   }
   [[nodiscard]] std::size_t spent() const { return spent_; }
 

@@ -137,7 +137,7 @@ class Quadrature {
     constexpr int last = Points / 2;
     std::array<std::array<T, 3>, 2> outermost{};
     const auto scaled = [&](const T& u) -> T {
-      const T value = f(middle + half * u);
+      T value = f(middle + half * u);
       if (const T out = magnitude(u); out >= nodes[last - 2])
         outermost[u > 0][int(out < nodes[last]) + int(out < nodes[last - 1])] = value;
       return value;

@@ -59,7 +59,7 @@ class NewtonStepper : public Stepper<T> {
     const Layout<T> layout(aim);
     const T h = std::max(layout.h(), std::min(aim.shortest, aim.room));
     const T solved = layout.meets_crossing() ? T(h / (overreach * overreach)) : h;
-    const Proposal<T> proposal =
+    Proposal<T> proposal =
         solve(method.cached<Table<T>>(), method.cached<EqualSplit>().split, solved, pilot);
     if (proposal.kind == Proposal<T>::Kind::open && solved != h) {
       step_.rescale(h);
@@ -109,7 +109,7 @@ class ImplicitStepper final : public NewtonStepper<T> {
   }
 
   Proposal<T> propose(const Aim<T>& aim, Pilot<T>& pilot) override {
-    const Proposal<T> declined{Proposal<T>::Kind::declined};
+    Proposal<T> declined{Proposal<T>::Kind::declined};
     const Layout<T> layout(aim);
     if (!method_.two_step) {
       if (last_abscissa_ > 1 && last_abscissa_ * layout.h() > layout.distance()) return declined;

@@ -172,7 +172,7 @@ class Starter final : public Stepper<T> {
     constexpr double negligible = 0.01;
     // The changes do not fall evenly, so their rate is taken over so many sweeps.
     constexpr int span = 4;
-    const Proposal<T> not_finite{Kind::failed, step_.t(), infinity<double>()};
+    Proposal<T> not_finite{Kind::failed, step_.t(), infinity<double>()};
     while (points < collocation_.points()) {
       if (!sweep(Nodes::radau, ++points)) return not_finite;
     }
