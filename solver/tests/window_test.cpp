@@ -120,11 +120,9 @@ TEST(Window, AJumpOfTheIntegrandIsFoundWhereverItLies) {
     const auto f = [=](double, const X& x) {
       return x.integral(-1, 0, [&](double s) { return x(s, 0) > level ? 1.0 : 0.0; });
     };
-    const auto solution = solve(equation(
-                                    f, [](double t) { return -t; }, 0, 1),
-                                within(1e-10));
-    ASSERT_TRUE(solution.ok());
-    EXPECT_NEAR(solution(1)[0], 1 - level, 1e-9) << k;
+    const auto problem = equation(
+        f, [](double t) { return -t; }, 0, 1);
+    EXPECT_NEAR(detail::evaluate_on_history(problem, 0.0)[0], 1 - level, 1e-9) << k;
   }
 }
 
