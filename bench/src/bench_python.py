@@ -1,4 +1,4 @@
-"""benchmark.py OUT.json PEERS.json JITCDDE.json: times the package on the ordinary models.
+"""bench_python.py OUT.json PEERS.json JITCDDE.json: times the package on the ordinary models.
 
 The two inputs give the tolerances at which rfde and JiTCDDE reach the error. All three files have
 the format of Google Benchmark. PYTHONPATH must hold the package and examples/solvers.
@@ -17,7 +17,7 @@ import jitcdde_adapter
 
 import rfde
 
-MODELS = Path(__file__).parents[1] / "bench" / "models"
+MODELS = Path(__file__).parents[1] / "models"
 ERROR = "1e-6"
 REPEATS = 500
 
