@@ -5,6 +5,7 @@ the format of Google Benchmark. PYTHONPATH must hold the package and examples/so
 """
 
 import json
+import os
 import sys
 import time
 import timeit
@@ -17,16 +18,16 @@ import jitcdde_adapter
 
 import rfde
 
-MODELS = Path(__file__).parents[1] / "models"
+MODELS = Path(__file__).resolve().parents[1] / "models"
 ERROR = "1e-6"
 REPEATS = 500
 
 Case = dict[str, Any]
 
 
-def calibrated(file: str, solver: str) -> dict[str, Case]:
+def calibrated(file: Path, solver: str) -> dict[str, Case]:
     # Google Benchmark writes 0/0 as NaN, which Python reads.
-    cases = json.loads(Path(file).read_text())["benchmarks"]
+    cases = json.loads(file.read_text())["benchmarks"]
     return {
         case["run_name"].split("/")[0]: case
         for case in cases
@@ -53,7 +54,9 @@ def timings(problem: str, ours: Case, theirs: Case | None) -> Iterator[tuple[str
         yield "jitcdde-first", compiled.compile_seconds + theirs["real_time"] * 1e-6
 
 
-def main(out: str, peers: str, jitcdde: str) -> None:
+def main(out: Path, peers: Path, jitcdde: Path) -> None:
+    # JiTCDDE compiles with setuptools, which would take up the pyproject.toml of the checkout.
+    os.chdir(out.parent)
     warnings.simplefilter("ignore")
     theirs = calibrated(jitcdde, "jitcdde")
     cases = [
@@ -66,8 +69,8 @@ def main(out: str, peers: str, jitcdde: str) -> None:
         if (MODELS / f"{problem}.json").exists()
         for name, seconds in timings(problem, ours, theirs.get(problem))
     ]
-    Path(out).write_text(json.dumps({"benchmarks": cases}))
+    out.write_text(json.dumps({"benchmarks": cases}))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(*(Path(argument).resolve() for argument in sys.argv[1:]))
