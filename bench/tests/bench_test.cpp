@@ -64,6 +64,10 @@ TEST(Bench, EachCompiledEquationIsItsModelFile) {
   }
 }
 
+TEST(Bench, TheTruthOfAPopulationThatAlmostDiesOutServesTheTightestError) {
+  EXPECT_LT(truth_of("hutchinson").reference.estimated_error, targets.back().error / 100);
+}
+
 TEST(Bench, TheReportHasStandardOutputToItselfIfItGoesThere) {
   const auto result = detail::run_child(RFDE_BENCH_REPORT, {"-", "/dev/stdin"}, R"({"benchmarks": [
     {"run_name": "a/rfde/1e-10", "run_type": "iteration", "real_time": 1},

@@ -24,6 +24,8 @@ Options<T> tight_options(double tolerance, double size) {
 struct Survey {
   /// Of the solution, but at most 1, so that a tiny solution gets a tiny atol.
   double size = 0;
+  /// A component has been below a millionth of its earlier size for several steps in a row.
+  bool dips = false;
   std::vector<BreakingPoint<double>> breaks;
   /// The tightest tolerance that quad precision reaches within some seconds' work.
   double affordable = 0;
@@ -34,7 +36,16 @@ Survey survey_in_double(const NamedProblem& named) {
   Survey found;
   Options<double> rough;
   rough.atol = 1e-12;
+  std::vector<double> peaks(problem.dimension);
+  std::vector<int> low_steps(problem.dimension);
   rough.observer = [&](double, ConstVectorView<double> x) {
+    constexpr double low_share = 1e-6;
+    constexpr int several = 3;
+    for (Index k = 0; k < x.size(); ++k) {
+      peaks[k] = std::max(peaks[k], std::abs(x[k]));
+      low_steps[k] = std::abs(x[k]) < low_share * peaks[k] ? low_steps[k] + 1 : 0;
+      found.dips = found.dips || low_steps[k] >= several;
+    }
     found.size = std::max(found.size, x.lpNorm<Eigen::Infinity>());
   };
   static_cast<void>(solve(problem, rough));
@@ -108,13 +119,11 @@ std::vector<BreakingPoint<T>> locate_breaks(const NamedProblem& named) {
   return solution.ok() ? solution.breaking_points() : found;
 }
 
+namespace {
+
+/// atol is the tolerance times `size`.
 template <class T>
-Truth<T> numerical_reference(const NamedProblem& problem) {
-  const DynamicProblem<Quad> wide = instantiate<Quad>(problem).problem;
-  const Survey survey = survey_in_double(problem);
-  const double size = survey.size;
-  const double tolerance =
-      next_power_of_ten(std::max(std::is_same_v<T, double> ? 1e-18 : 1e-24, survey.affordable));
+Truth<T> reference_at(const DynamicProblem<Quad>& wide, double tolerance, double size) {
   const std::array<double, 2> tolerances{tolerance, 100 * tolerance};
   std::array<std::shared_ptr<const Solution<Quad>>, 2> solutions;
   for_each_index(2, [&](std::size_t i) {
@@ -152,6 +161,24 @@ Truth<T> numerical_reference(const NamedProblem& problem) {
     x = (*solution)(std::clamp(Quad(t), t0, solution->t_end())).template cast<T>();
   };
   return truth;
+}
+
+}  // namespace
+
+template <class T>
+Truth<T> numerical_reference(const NamedProblem& problem) {
+  // So much amplification may come from a component that dips far below its size and grows again.
+  constexpr double amplified = 1e6;
+  constexpr double deepest_dip = 1e-16;
+  const DynamicProblem<Quad> wide = instantiate<Quad>(problem).problem;
+  const Survey survey = survey_in_double(problem);
+  const double tolerance =
+      next_power_of_ten(std::max(std::is_same_v<T, double> ? 1e-18 : 1e-24, survey.affordable));
+  Truth<T> usual = reference_at<T>(wide, tolerance, survey.size);
+  const double error = usual.reference.estimated_error;
+  if (!survey.dips || !(error > amplified * tolerance * survey.size)) return usual;
+  Truth<T> relative = reference_at<T>(wide, tolerance, deepest_dip * survey.size);
+  return relative.reference.estimated_error < error ? std::move(relative) : std::move(usual);
 }
 
 template std::vector<BreakingPoint<double>> locate_breaks(const NamedProblem&);
