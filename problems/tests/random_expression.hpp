@@ -8,8 +8,7 @@
 namespace rfde::detail {
 
 /// Each # is an expression. All are defined for all values.
-inline std::string random_term(std::mt19937& random, int depth,
-                                     std::vector<std::string>& made) {
+inline std::string random_term(std::mt19937& random, int depth, std::vector<std::string>& made) {
   static const std::vector<std::string> leaves{"x",          "y",      "z",   "x(t - 1)",
                                                "y(t - 0.3)", "z(t/2)", "t/3", "0.7"};
   static const std::vector<std::string> forms{"# + #",

@@ -24,8 +24,7 @@ std::string mismatch(const Instance<Quad>& instance) {
   }
   DynamicProblem<Quad> problem = instance.problem;
   if (problem.history_derivative) problem.history_derivative = instance.exact_derivative;
-  return solution_mismatch(problem, instance.exact, kinks, 1e-25, problem.components)
-      .value_or("");
+  return solution_mismatch(problem, instance.exact, kinks, 1e-25, problem.components).value_or("");
 }
 
 /// Each problem with a closed form, as far as that holds if it stops short of the interval's end.

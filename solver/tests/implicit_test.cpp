@@ -191,10 +191,14 @@ TEST(Implicit, PlacesOutsideTheMatrixAreRefused) {
 TEST(Implicit, NewtonSettlesAtTheRoundingOfAWildPolynomial) {
   for (const char* method : {"tsglm7-stiff", "radau-iia-7"}) {
     for (int k = 0; k < 20; ++k) {
-      const auto f = [k](double t, const X& x) { return (3.8 + k * 1e-7) * x(t - 1, 0) - 4 * x.now(0); };
-      auto problem = equation(f, [](double t) { return std::cos(7 * t); }, 0, 100);
+      const auto f = [k](double t, const X& x) {
+        return (3.8 + k * 1e-7) * x(t - 1, 0) - 4 * x.now(0);
+      };
+      auto problem = equation(
+          f, [](double t) { return std::cos(7 * t); }, 0, 100);
       problem.smooth_start = true;
-      const auto solution = solve(problem, {.method = Method(method), .steps = 10, .start = problem.history});
+      const auto solution =
+          solve(problem, {.method = Method(method), .steps = 10, .start = problem.history});
       EXPECT_TRUE(solution.ok()) << method << ' ' << k << ": " << solution.message();
     }
   }

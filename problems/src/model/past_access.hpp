@@ -102,7 +102,8 @@ class PastAccess {
     const T s = t() - delay;
     const T shift = (t() - s) - delay;
     // Inside the step, a single component would come without its slope.
-    const Source<T> source = past_.find(s, count == 1 && s < reader().past().t0() ? first : all_components);
+    const Source<T> source =
+        past_.find(s, count == 1 && s < reader().past().t0() ? first : all_components);
     if (source.degree <= Source<T>::state) {
       std::copy_n((source.degree == Source<T>::state ? source.rows : past_.now_) + first, count,
                   out);

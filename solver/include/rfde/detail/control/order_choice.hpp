@@ -70,9 +70,7 @@ class OrderChoice {
       if (limits.rate > 0) h = std::min(h, stability_share * interval(rank) / limits.rate);
       return h;
     };
-    const auto cost = [&](std::size_t rank) {
-      return step_price(rank) / step_of(rank);
-    };
+    const auto cost = [&](std::size_t rank) { return step_price(rank) / step_of(rank); };
     std::size_t best = rank_;
     for (std::size_t rank = limits.rate > 0 ? 0 : least_; rank <= most_; ++rank) {
       if (cost(rank) < cost(best)) best = rank;
