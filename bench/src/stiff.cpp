@@ -1,5 +1,6 @@
 #include <rfde/bench/outside.hpp>
 #include <rfde/bench/stiff.hpp>
+#include <rfde/bench/subjects.hpp>
 
 #include <malloc.h>
 
@@ -15,10 +16,6 @@ std::size_t heap_in_use() {
   return heap.uordblks + heap.hblkhd;
 }
 
-Outcome outcome_of(const Solution<double>& solution) {
-  return {solution.message(), solution.counters().evaluations};
-}
-
 }  // namespace
 
 const std::vector<std::string>& stiff_problems() {
@@ -29,16 +26,10 @@ const std::vector<std::string>& stiff_problems() {
 }
 
 Runner stiff_solver(const std::string& problem) {
-  const auto instance = std::make_shared<detail::Instance<double>>(
-      reference_problem(problem).source->instantiate<double>());
-  return [instance, problem](double tolerance, bool measure) {
-    const auto solution = solve(instance->problem, {.rtol = tolerance, .atol = tolerance});
-    Outcome outcome = outcome_of(solution);
-    if (measure && solution.ok()) {
-      outcome.error =
-          outside_truth(problem).error([&](double t, VectorView<double> x) { x = solution(t); });
-    }
-    return outcome;
+  return [subject = model_subject(problem, problem)](double tolerance, bool measure) {
+    const std::optional<Truth> truth =
+        measure ? std::optional(outside_truth(subject.name)) : std::nullopt;
+    return subject.solve({.rtol = tolerance, .atol = tolerance}, truth ? &*truth : nullptr);
   };
 }
 
@@ -61,7 +52,7 @@ Runner diffusion_solver(int points) {
       };
     }
     const auto solution = solve(problem, options);
-    Outcome outcome = outcome_of(solution);
+    Outcome outcome{solution.message(), solution.counters().evaluations};
     if (!measure || !solution.ok()) return outcome;
     Vector<double> truth(points);
     instance->value().exact(problem.t_end, VectorView<double>(truth.data(), points));

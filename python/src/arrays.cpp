@@ -33,15 +33,17 @@ nb::object array_of(const double* values, std::size_t count) {
   return array_of({values, values + count}, {count});
 }
 
+bool is_many(nb::handle value) {
+  return !nb::isinstance<nb::str>(value) && PySequence_Check(value.ptr()) != 0 &&
+         !nb::getattr(value, "ndim", nb::int_(1)).equal(nb::int_(0));
+}
+
 std::vector<double> numbers_in(nb::handle value, const char* what) {
   if (PyFloat_Check(value.ptr())) return {PyFloat_AS_DOUBLE(value.ptr())};
   const bool is_list = PyList_Check(value.ptr()) || PyTuple_Check(value.ptr());
   if (Numbers<1> array; !is_list && nb::try_cast(value, array, false))
     return {array.data(), array.data() + array.size()};
-  const bool has_items =
-      is_list || (PySequence_Check(value.ptr()) != 0 && !nb::isinstance<nb::str>(value) &&
-                  !nb::getattr(value, "ndim", nb::int_(1)).equal(nb::int_(0)));
-  if (!has_items) return {real_number(value, what)};
+  if (!is_list && !is_many(value)) return {real_number(value, what)};
   std::vector<double> numbers;
   for (const nb::handle item : value) numbers.push_back(real_number(item, what));
   return numbers;

@@ -28,6 +28,8 @@ using Numbers = nb::ndarray<const double, nb::ndim<Dimensions>, nb::c_contig, nb
 nb::object array_of(std::vector<double> values, std::initializer_list<std::size_t> shape);
 nb::object array_of(const double* values, std::size_t count);
 
+/// Whether it is a sequence, and neither a text nor an array of no dimension.
+bool is_many(nb::handle value);
 /// A real number, or a sequence of them. `what` begins the message for anything else, as in
 /// "f returned".
 std::vector<double> numbers_in(nb::handle value, const char* what);

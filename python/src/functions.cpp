@@ -18,8 +18,7 @@ class FunctionProblem {
     const nb::object history = given["history"];
     const nb::object first = is_callable(history) ? history(problem_.t0) : history;
     problem_.dimension = std::ssize(numbers_in(first, "the history gave"));
-    is_scalar_ =
-        nb::getattr(first, "ndim", nb::int_(PySequence_Check(first.ptr()))).equal(nb::int_(0));
+    is_scalar_ = !is_many(first);
     problem_.history = of_time(history, "the history gave");
     if (has("history_derivative")) {
       problem_.history_derivative = of_time(given["history_derivative"], "history_derivative gave");

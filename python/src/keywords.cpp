@@ -14,11 +14,6 @@ using detail::Argument;
 using detail::InputError;
 using detail::Key;
 
-bool is_many(nb::handle value) {
-  return !nb::isinstance<nb::str>(value) && PySequence_Check(value.ptr()) != 0 &&
-         !nb::getattr(value, "ndim", nb::int_(1)).equal(nb::int_(0));
-}
-
 std::string text_of(const std::string& key, nb::handle value) {
   if (nb::isinstance<nb::str>(value)) return nb::cast<std::string>(value);
   if (PyFloat_Check(value.ptr())) return fmt::format("{}", PyFloat_AS_DOUBLE(value.ptr()));

@@ -80,10 +80,8 @@ nb::object history_at(const Source& source, const nb::dict& keywords, double t) 
 std::string exported(const Source& source, const std::string& form, const nb::dict& keywords) {
   detail::Arguments given;
   given.add("as", {form});
-  const std::vector<std::string> forms = detail::export_forms();
-  const auto place = std::find(forms.begin(), forms.end(), given.choice("as", forms));
-  return export_problem(*source.problem, settings_of(source, keywords),
-                        static_cast<detail::ExportForm>(place - forms.begin()));
+  const detail::ExportForm chosen = read_export_form(given);
+  return export_problem(*source.problem, settings_of(source, keywords), chosen);
 }
 
 }  // namespace

@@ -16,9 +16,7 @@ int export_one(const Arguments& given) {
   const std::vector<std::string> methods = method_names();
   if (std::count(methods.begin(), methods.end(), given.text("problem")) > 0)
     throw InputError(in_quotes(given.text("problem")) + " is a method; `rfde method` writes those");
-  const std::vector<std::string> forms = export_forms();
-  const auto form =
-      std::find(forms.begin(), forms.end(), given.choice("as", forms)) - forms.begin();
+  const ExportForm form = read_export_form(given);
   const NamedProblem problem = make_request("solve", given).problems.front();
   const std::filesystem::path file = given.text("out", std::string(standard_output));
   std::error_code error;
@@ -28,8 +26,8 @@ int export_one(const Arguments& given) {
     if (std::filesystem::equivalent(file, input, error))
       given.fail("out", "this would overwrite " + in_quotes(input));
   }
-  write_atomically(file, export_problem(*problem.source, {problem.parameters, problem.until},
-                                        static_cast<ExportForm>(form)));
+  write_atomically(file,
+                   export_problem(*problem.source, {problem.parameters, problem.until}, form));
   return exit_done;
 }
 

@@ -68,18 +68,16 @@ void for_each_index(std::size_t count, const std::function<void(std::size_t)>& j
   }
 }
 
-bool run_unless(const std::function<bool()>& stops, const std::function<void()>& job) {
+void run_unless(const std::function<bool()>& stops, const std::function<void()>& job) {
   constexpr std::chrono::milliseconds patience(20);
   tbb::task_group group;
   std::future<void> done = std::async(std::launch::async, [&] { group.run_and_wait(job); });
   while (done.wait_for(patience) != std::future_status::ready) {
     if (!stops()) continue;
     group.cancel();
-    done.wait();
-    return false;
+    return done.wait();
   }
   done.get();
-  return true;
 }
 
 void share_large_loops() {

@@ -1,4 +1,5 @@
 // Values as the user wrote them.
+#include <rfde/detail/export.hpp>
 #include <rfde/detail/problem_source.hpp>
 #include <rfde/detail/request.hpp>
 
@@ -68,6 +69,13 @@ std::vector<std::size_t> Arguments::counts(const std::string& key, std::size_t l
 std::size_t Arguments::count(const std::string& key, std::size_t lowest, std::size_t highest,
                              std::size_t fallback) const {
   return text(key).empty() && !has(key) ? fallback : counts(key, lowest, highest).front();
+}
+
+ExportForm read_export_form(const Arguments& given) {
+  // In the order of ExportForm.
+  const std::vector<std::string> forms{"model", "c", "python", "latex"};
+  const auto place = std::find(forms.begin(), forms.end(), given.choice("as", forms));
+  return static_cast<ExportForm>(place - forms.begin());
 }
 
 }  // namespace rfde::detail

@@ -9,9 +9,6 @@ namespace rfde::detail {
 
 enum class ExportForm { model, c, python, latex };
 
-/// Their names, in that order.
-inline std::vector<std::string> export_forms() { return {"model", "c", "python", "latex"}; }
-
 /// A model file that has the settings applied. Throws InputError like ProblemSource::instantiate.
 std::string model_text(const ProblemSource& source, const Settings& settings);
 

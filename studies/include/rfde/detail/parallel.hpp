@@ -12,8 +12,8 @@ namespace rfde::detail {
 void for_each_index(std::size_t count, const std::function<void(std::size_t)>& job);
 
 /// Runs the job on another thread, and asks `stops` on this one many times a second. Once that is
-/// true, the job starts no further index. Returns whether it has run to its end.
-bool run_unless(const std::function<bool()>& stops, const std::function<void()>& job);
+/// true, the job starts no further index.
+void run_unless(const std::function<bool()>& stops, const std::function<void()>& job);
 
 /// From now on, large models run their loops on all threads.
 void share_large_loops();

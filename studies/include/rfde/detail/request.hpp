@@ -19,6 +19,7 @@
 namespace rfde::detail {
 
 struct ProblemSource;
+enum class ExportForm;
 class JsonValue;
 class Solver;
 
@@ -61,6 +62,9 @@ class Arguments {
  private:
   std::map<std::string, std::vector<Argument>> values_;
 };
+
+/// The value of the key "as".
+ExportForm read_export_form(const Arguments& given);
 
 /// A flag of a command, and the key of the same name in a study file.
 struct Key {

@@ -139,7 +139,7 @@ class Schedule {
 
   /// The relative error of a usual step across a point of this order and of the weight 1.
   static double cost(int order) {
-    // A jump in x' spoils a step wholly. Each further order divides the harm by about 64: the step
+    // A jump in x' spoils a step wholly. Each further order divides the harm by about 67: the step
     // is a fraction of the time scale, and the error constant falls with the order.
     constexpr double log2_per_order = -6.06;
     return rough_exp2(log2_per_order * (order - 1));

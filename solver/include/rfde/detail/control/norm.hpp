@@ -8,6 +8,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <utility>
 
 namespace rfde::detail {
 
@@ -22,26 +23,27 @@ double absolute_tolerance(const Options<T>& options, std::size_t k) {
   return options.atol.size() > 0 ? options.atol[k] : default_atol(options.rtol[k]);
 }
 
-/// The largest rtol, where a component without one counts with its atol.
+/// The smallest and the largest rtol, where a component without one counts with its atol.
 template <class T>
-double loosest_tolerance(const Options<T>& options) {
+std::pair<double, double> tolerance_range(const Options<T>& options) {
+  double tightest = 1;
   double loosest = 0;
   for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
-    const double rtol = options.rtol[k];
-    loosest = std::max(loosest, rtol > 0 ? rtol : absolute_tolerance(options, k));
+    const double own = options.rtol[k] > 0 ? options.rtol[k] : absolute_tolerance(options, k);
+    tightest = std::min(tightest, own);
+    loosest = std::max(loosest, own);
   }
-  return loosest;
+  return {tightest, loosest};
 }
 
-/// The smallest, likewise.
 template <class T>
 double tightest_tolerance(const Options<T>& options) {
-  double tightest = 1;
-  for (std::size_t k = 0; k < std::max(options.rtol.size(), options.atol.size()); ++k) {
-    const double rtol = options.rtol[k];
-    tightest = std::min(tightest, rtol > 0 ? rtol : absolute_tolerance(options, k));
-  }
-  return tightest;
+  return tolerance_range(options).first;
+}
+
+template <class T>
+double loosest_tolerance(const Options<T>& options) {
+  return tolerance_range(options).second;
 }
 
 /// The true error of a solve may be so many tolerances, and it carries into a time: the argument
